@@ -1,0 +1,7 @@
+module github.com/pawl/pawl/bench
+
+go 1.26.0
+
+require github.com/pawl/pawl v0.0.0
+
+replace github.com/pawl/pawl => ../
