@@ -20,7 +20,8 @@ type Collection interface {
 	// sequence, whose JSON is an array; otherwise the JSON is an object.
 	Types() (key, elem reflect.Type)
 	// Entries yields the keys and elements of the collection that c points to,
-	// in key order. A sequence yields the zero Value for each key.
+	// in key order, as addressable copies. A sequence yields the zero Value for
+	// each key.
 	Entries(c any) iter.Seq2[reflect.Value, reflect.Value]
 }
 
