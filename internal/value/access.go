@@ -158,6 +158,9 @@ func (d *depth) descend(step func()) {
 	*d--
 }
 
+// isNaN reports whether the map key k is or contains NaN, and so is never found.
+func isNaN(k reflect.Value) bool { return !k.Equal(k) } //nolint:gocritic // only NaN differs from itself
+
 // compareKeys orders two map keys of one type.
 func compareKeys(a, b reflect.Value) int {
 	switch {

@@ -160,7 +160,7 @@ func rewrite(v reflect.Value, in *info, f func(reflect.Value, *info) bool) (wrot
 		for k, e := range entries(v, in) {
 			if f(e, in.elem()) {
 				wrote = true
-				findable = findable && k.Equal(k)
+				findable = findable && !isNaN(k)
 			}
 			all = append(all, entry{k, e})
 		}
@@ -168,7 +168,7 @@ func rewrite(v reflect.Value, in *info, f func(reflect.Value, *info) bool) (wrot
 			v.Clear() // the only way to replace what is under NaN
 		}
 		for i := 0; wrote && i < len(all); i++ {
-			if k := all[i].key; !findable || k.Equal(k) {
+			if k := all[i].key; !findable || !isNaN(k) {
 				v.SetMapIndex(k, all[i].elem)
 			}
 		}

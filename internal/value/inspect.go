@@ -2,6 +2,7 @@ package value
 
 import (
 	"cmp"
+	"encoding/hex"
 	"fmt"
 	"reflect"
 	"slices"
@@ -33,7 +34,7 @@ func Scrub(text string, values ...any) string {
 		case in.kind == reflect.String:
 			forms = spellings(v.String())
 		case in.isBytes() && v.Len() > 0:
-			forms = append(spellings(string(v.Bytes())), fmt.Sprint(v.Bytes()), fmt.Sprintf("%x", v.Bytes()))
+			forms = append(spellings(string(v.Bytes())), fmt.Sprintf("%d", v.Bytes()), hex.EncodeToString(v.Bytes()))
 		case v.CanInt() || v.CanUint():
 			if digits := fmt.Sprintf("%d", v.Interface()); len(digits) >= minScrubbedDigits {
 				forms = []string{digits}

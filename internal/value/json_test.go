@@ -40,7 +40,7 @@ func (l level) MarshalText() ([]byte, error) { return fmt.Appendf(nil, "L%d", in
 func TestJSONAgreesWithEncodingJSON(t *testing.T) {
 	type options struct {
 		Skipped  int       `json:"-"`
-		Dash     int       `json:"-,"`
+		Dash     int       `json:"-,"` //nolint:staticcheck // the odd spelling is what is tested
 		Empty    []int     `json:",omitempty"`
 		Zero     time.Time `json:"zero,omitzero"`
 		Nil      *int      `json:",omitzero"`

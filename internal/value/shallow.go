@@ -27,7 +27,7 @@ func (s shallow) contents(was, is reflect.Value, in *info, at *path) (*path, boo
 		k.SetIterKey(it)
 		twin := is.MapIndex(k)
 		if !twin.IsValid() {
-			if s.sameRef == nil && !k.Equal(k) {
+			if s.sameRef == nil && isNaN(k) {
 				continue // what is under NaN cannot be looked up
 			}
 			return at.toKey(k), false

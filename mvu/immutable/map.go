@@ -111,11 +111,15 @@ func (m Map[K, V]) String() string { return fmt.Sprint(maps.Collect(m.All())) }
 func (m Map[K, V]) MarshalJSON() ([]byte, error) {
 	bits := floatBits[K]()
 	if bits == 0 {
-		return json.Marshal(maps.Collect(m.All()))
+		entries := make(map[K]*V, m.Len()) // by pointer, in case *V has the marshaler
+		for k, v := range m.All() {
+			entries[k] = &v
+		}
+		return json.Marshal(entries)
 	}
-	named := make(map[string]V, m.Len())
+	named := make(map[string]*V, m.Len())
 	for k, v := range m.All() {
-		named[strconv.FormatFloat(reflect.ValueOf(k).Float(), 'f', -1, bits)] = v
+		named[strconv.FormatFloat(reflect.ValueOf(k).Float(), 'f', -1, bits)] = &v
 	}
 	return json.Marshal(named)
 }

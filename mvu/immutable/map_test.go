@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"maps"
 	"math"
+	"math/big"
 	"slices"
 	"testing"
 
@@ -18,10 +19,10 @@ import (
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
 
-func roundTrip[C any](t require.TestingT, c C, wantJSON string) C {
+func roundTrip[C any](t require.TestingT, c C, want string) C {
 	data, err := json.Marshal(c)
 	require.NoError(t, err)
-	require.Equal(t, wantJSON, string(data))
+	require.Equal(t, want, string(data))
 	var back C
 	require.NoError(t, json.Unmarshal(data, &back))
 	require.True(t, value.Equal(c, back))
@@ -91,6 +92,7 @@ func TestMapIteratorsStopEarly(t *testing.T) {
 func TestMapJSON(t *testing.T) {
 	type id string
 	roundTrip(t, immutable.Map[id, int]{}, `{}`)
+	roundTrip(t, immutable.Map[id, big.Int]{}.Set("a", *big.NewInt(7)), `{"a":7}`)
 	roundTrip(t, immutable.MapOf(map[uint64]int64{math.MaxUint64: 9007199254740993}), `{"18446744073709551615":9007199254740993}`)
 	roundTrip(t, immutable.MapOf(map[float32]int{0.1: 1, float32(math.NaN()): 2}), `{"0.1":1,"NaN":2}`)
 	roundTrip(t, immutable.MapOf(map[id]immutable.List[int]{"a": immutable.ListOf(1)}), `{"a":[1]}`)
