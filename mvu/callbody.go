@@ -1,0 +1,92 @@
+package mvu
+
+import "github.com/pawl/pawl/internal/goroutine"
+
+// callBody is the part of a Call that needs the state's type.
+type callBody interface {
+	name() string
+	dispatched() any
+	command() any
+	payload() any
+	isSet() bool
+	prevState() any
+	nextState() any
+	rewrite(cmd any) error
+	run() (*effect, error)
+
+	advance() // moves the head on
+	retreat() // moves it back
+	publish(owner goroutine.ID, rest []*Call)
+}
+
+// typedCall holds a Call and its states in one allocation.
+type typedCall[S any] struct {
+	Call
+	typed      *Store[S]
+	rule       *rule[S]
+	cmd        any // a Command[S]
+	prev, next S
+}
+
+// newCall starts a call on the head. The caller holds the head lock.
+func (s *Store[S]) newCall(cmd any) (*Call, error) {
+	r, err := s.find(cmd, s.Name())
+	if err != nil {
+		return nil, err
+	}
+	c := &typedCall[S]{typed: s, rule: r, cmd: cmd, prev: s.head}
+	c.store, c.body = &s.handle, c
+	return &c.Call, nil
+}
+
+func (c *typedCall[S]) name() string    { return c.rule.name }
+func (c *typedCall[S]) dispatched() any { return c.cmd }
+func (c *typedCall[S]) command() any    { return c.cmd }
+func (c *typedCall[S]) payload() any    { return c.cmd }
+func (c *typedCall[S]) prevState() any  { return c.prev }
+func (c *typedCall[S]) nextState() any  { return c.next }
+func (c *typedCall[S]) advance()        { c.typed.head = c.next }
+func (c *typedCall[S]) retreat()        { c.typed.head = c.prev }
+
+func (c *typedCall[S]) isSet() bool {
+	_, ok := c.cmd.(assignment[S])
+	return ok
+}
+
+func (c *typedCall[S]) rewrite(cmd any) error {
+	r, err := c.typed.find(cmd, c.Store())
+	if err == nil {
+		c.rule, c.cmd = r, cmd
+	}
+	return err
+}
+
+func (c *typedCall[S]) run() (*effect, error) {
+	next, effect, err := c.rule.run(c.Store(), c.prev, c.cmd.(Command[S]))
+	if err != nil {
+		return nil, err
+	}
+	c.next = next
+	return treeOf(effect), nil
+}
+
+// publish shows the result to readers, and queues a notice for the observers.
+// rest is the calls that follow in the same commit. The caller holds both locks.
+func (c *typedCall[S]) publish(owner goroutine.ID, rest []*Call) {
+	s := c.typed
+	s.state, s.handle.seq = c.next, c.seq
+	if len(s.observers.all) == 0 {
+		return
+	}
+	n := s.newNote(owner)
+	n.change = Change[S]{
+		Seq: c.seq, Cause: c.Cause(), Origin: c.origin,
+		Name: c.rule.name, Command: c.cmd.(Command[S]), Prev: c.prev, Next: c.next,
+	}
+	for _, later := range rest {
+		if later.store == c.store {
+			n.change.Partial = true
+			break
+		}
+	}
+}

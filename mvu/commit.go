@@ -1,0 +1,189 @@
+package mvu
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/pawl/pawl/internal/goroutine"
+)
+
+// commit is the commands that stand or fall together. Everything in this file
+// runs under the head lock.
+type commit struct {
+	owner goroutine.ID // who dispatched it
+	calls []*Call
+	err   error
+
+	journal *Journal // one of engine.journals; nil if nothing needs writing
+	entry   any
+
+	settled   bool
+	conflict  bool // it has to be reduced again
+	turn      turn
+	followUps []request
+}
+
+// reduce passes each step through handler, and moves the heads on. If a step
+// fails, it sets c.err and moves them back.
+func (e *engine) reduce(c *commit, req request, attempt int32, handler Handler) {
+	c.calls = e.calls[:0]
+	returned := false
+	defer func() {
+		if !returned {
+			last := c.calls[len(c.calls)-1]
+			last.sealed = true
+			in, v := "middleware", recover()
+			if v == nil {
+				in = "reducer or middleware"
+			}
+			c.err = panicked(v, in, last.Store(), last.Name())
+		}
+		if c.err != nil {
+			e.retreat(c)
+		}
+		e.calls = c.calls
+	}()
+	for _, step := range req.steps {
+		var call *Call
+		if call, c.err = step.store.typed.newCall(step.command); c.err != nil {
+			break
+		}
+		call.ctx, call.lineage, call.attempt = req.ctx, req.lineage, attempt
+		c.calls = append(c.calls, call)
+		c.err = handler(call)
+		call.sealed = true
+		if c.err == nil && !call.reduced {
+			c.err = fmt.Errorf("mvu: middleware returned nil for %s on store %q, which its reducer has not accepted: "+
+				"return the result of next, or an error to veto the command", call.Name(), call.Store())
+		}
+		if c.err != nil {
+			break
+		}
+		e.seq++
+		call.seq = e.seq
+		call.body.advance()
+	}
+	returned = true
+}
+
+// retreat undoes what reduce did to the heads. Later commits go first.
+func (e *engine) retreat(c *commit) {
+	for _, call := range slices.Backward(c.calls) {
+		if call.seq != 0 {
+			call.body.retreat()
+			e.seq, call.seq = max(call.seq-1, e.published), 0
+		}
+	}
+}
+
+// conclude settles a reduced commit: at once if nothing stands in its way, or
+// else in its turn. A rejected commit takes its turn too, since the state that
+// it was judged against may yet fail to be written.
+func (e *engine) conclude(c *commit) {
+	if c.journal == nil && len(e.pending) == 0 {
+		e.settle(c, true)
+		clear(c.calls)
+		return
+	}
+	queued := new(commit)
+	*queued = *c
+	queued.calls = slices.Clone(c.calls)
+	clear(c.calls)
+	e.pending = append(e.pending, queued)
+	defer func() { *c = *queued }()
+	e.awaitSettled(queued)
+}
+
+// awaitSettled waits for a pending commit, and writes whenever nobody else does.
+func (e *engine) awaitSettled(c *commit) {
+	defer func() {
+		if !c.settled { // a hook has ended the goroutine, but others wait behind c
+			e.awaitSettled(c)
+		}
+	}()
+	for !c.settled {
+		if e.writer == 0 {
+			e.write(c)
+		} else {
+			e.settled.Wait()
+		}
+	}
+}
+
+// settle publishes a commit unless it has failed, and tells the middleware.
+// own is whether the caller dispatched it.
+func (e *engine) settle(c *commit, own bool) {
+	c.settled = true
+	if c.err == nil {
+		e.publish(c, own)
+		for _, call := range c.calls {
+			e.startEffect(call)
+		}
+	}
+	for _, call := range c.calls {
+		if call.extras != nil {
+			e.finish(c, call)
+		}
+	}
+	if c.err == nil {
+		for _, committer := range e.committers {
+			e.hook(c.calls[0], func() { committer.Committed(c.calls) })
+		}
+	}
+	for _, call := range c.calls {
+		if call.extras != nil && len(call.extras.followUps) > 0 {
+			c.queueFollowUps(call)
+		}
+	}
+}
+
+// publish shows all of a commit's states in one step, and queues its notices.
+func (e *engine) publish(c *commit, own bool) {
+	e.mu.Lock()
+	before := e.notices.queued
+	for i, call := range c.calls {
+		call.body.publish(c.owner, c.calls[i+1:])
+	}
+	e.published = max(e.published, c.calls[len(c.calls)-1].seq)
+	if len(e.watchers) > 0 {
+		e.announce(c.owner, eventsOf(c.calls))
+	}
+	switch {
+	case e.notices.queued == before:
+	case own:
+		// Claimed before any effect starts, so that the dispatcher, and not its
+		// own effect, is the one to call the observers.
+		c.turn = e.claim(c.owner, true)
+	default:
+		c.turn = turn{ticket: e.notices.queued, dispatch: true}
+	}
+	e.mu.Unlock()
+}
+
+// finish gives a call's outcome to those who asked for it.
+func (e *engine) finish(c *commit, call *Call) {
+	if c.err != nil {
+		call.extras.followUps = nil
+	}
+	for _, fn := range call.extras.onDone {
+		e.hook(call, func() { fn(call, c.err) })
+	}
+}
+
+// hook runs middleware that comes too late to fail the command.
+func (e *engine) hook(call *Call, fn func()) {
+	defer func() {
+		if v := recover(); v != nil {
+			e.report(panicked(v, "middleware", call.Store(), call.Name()))
+		}
+	}()
+	fn()
+}
+
+func (c *commit) queueFollowUps(call *Call) {
+	ctx, lineage := context.WithoutCancel(call.ctx), call.descendants()
+	for _, step := range call.extras.followUps {
+		c.followUps = append(c.followUps, request{ctx: ctx, steps: []Step{step}, lineage: &lineage})
+	}
+}

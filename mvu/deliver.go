@@ -1,0 +1,259 @@
+package mvu
+
+import (
+	"context"
+	"fmt"
+	"sync/atomic"
+
+	"github.com/pawl/pawl/internal/goroutine"
+)
+
+const (
+	// backlogLimit is how many notices may wait before dispatchers do.
+	backlogLimit = 1024
+	// nestedLimit is how many may wait before an observer's own dispatch, which
+	// cannot be made to wait, is refused.
+	nestedLimit = 1 << 20
+	// fairShare is how many notices a caller delivers after its own, once other
+	// goroutines are queueing them too.
+	fairShare = 64
+)
+
+// notice is a delivery to observers that has yet to happen.
+type notice struct {
+	next  *notice
+	owner goroutine.ID // who caused it
+	body  noticeBody
+}
+
+type noticeBody interface {
+	// notify calls the observers that it has not called yet, so that it can go
+	// on after one that did not return.
+	notify()
+	// blame describes the observer that did not return.
+	blame(value any) error
+	// release is called under mu when the notice is done with.
+	release()
+}
+
+// noticeQueue holds notices in commit order. At most one goroutine at a time,
+// the deliverer, takes them off. Usually that is the dispatcher itself, so no
+// goroutine is started. It is guarded by mu.
+type noticeQueue struct {
+	first, last       *notice
+	queued, delivered uint64
+	full              atomic.Bool // so that dispatchers can look without mu
+	deliverer         goroutine.ID
+	inDispatch        bool // the deliverer is a dispatch that has not returned
+}
+
+func (q *noticeQueue) backlog() uint64 { return q.queued - q.delivered }
+
+func (q *noticeQueue) push(n *notice) {
+	if q.last == nil {
+		q.first = n
+	} else {
+		q.last.next = n
+	}
+	q.last = n
+	q.queued++
+	if q.backlog() == backlogLimit {
+		q.full.Store(true)
+	}
+}
+
+func (q *noticeQueue) pop() {
+	n := q.first
+	if q.first, n.next = n.next, nil; q.first == nil {
+		q.last = nil
+	}
+	q.delivered++
+	if q.backlog() == backlogLimit/2 {
+		q.full.Store(false)
+	}
+	n.body.release()
+}
+
+// turn is a caller's duty to see that its notices get delivered.
+type turn struct {
+	ticket   uint64 // the count of notices up to its last; zero for none
+	claimed  bool   // it has become the deliverer
+	dispatch bool
+}
+
+// claim returns the turn of a caller that has just queued notices, and makes it
+// the deliverer if there is none. The caller holds mu.
+func (e *engine) claim(self goroutine.ID, dispatch bool) turn {
+	q := &e.notices
+	t := turn{ticket: q.queued, claimed: q.deliverer == 0, dispatch: dispatch}
+	if t.claimed {
+		q.deliverer, q.inDispatch = self, dispatch
+	}
+	return t
+}
+
+// deliver does a caller's duty. The caller holds no lock.
+func (e *engine) deliver(ctx context.Context, self goroutine.ID, t turn) {
+	if t.ticket == 0 {
+		return
+	}
+	if t.claimed || e.awaitTurn(ctx, self, t) {
+		e.drain(self, t.ticket)
+	}
+}
+
+// awaitTurn reports whether the caller has become the deliverer after all. If
+// not, it returns once the caller's notices are delivered or may be left.
+func (e *engine) awaitTurn(ctx context.Context, self goroutine.ID, t turn) bool {
+	q := &e.notices
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	switch {
+	case q.delivered >= t.ticket || q.deliverer == self:
+	case q.deliverer == 0:
+		return e.claim(self, t.dispatch).claimed
+	case q.inDispatch && !q.full.Load():
+		// Another dispatch is under way, and answers for these notices too.
+	default:
+		// The commit stands whatever becomes of ctx, which only ends the wait.
+		_ = e.await(ctx, func() bool { return q.delivered >= t.ticket || e.closing })
+	}
+	return false
+}
+
+// awaitRoom holds a dispatcher back while the queue is full.
+func (e *engine) awaitRoom(ctx context.Context, self goroutine.ID) error {
+	q := &e.notices
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	if q.deliverer != self {
+		return e.await(ctx, func() bool { return !q.full.Load() || e.closing })
+	}
+	if q.backlog() >= nestedLimit {
+		return fmt.Errorf("mvu: observers have dispatched %d commands that they have yet to see: "+
+			"look for one that dispatches on every change, or dispatch from an effect", nestedLimit)
+	}
+	return nil
+}
+
+// drain delivers notices until none is left, or until the caller has delivered
+// those up to ticket and its fair share of others. The caller is the deliverer.
+func (e *engine) drain(self goroutine.ID, ticket uint64) {
+	q, share := &e.notices, fairShare
+	// Only the deliverer changes first while the queue is not empty.
+	for n := q.first; n != nil; {
+		for !e.notify(n) {
+			continue // with the observer after the one that panicked
+		}
+		e.mu.Lock()
+		q.pop()
+		n = q.first
+		if n == nil {
+			q.deliverer = 0
+		} else if q.delivered >= ticket && (n.owner != self || share < fairShare) {
+			if share--; share < 0 {
+				e.handOver()
+				n = nil
+			}
+		}
+		e.wake()
+		e.mu.Unlock()
+	}
+}
+
+// notify reports whether n's observers all returned.
+func (e *engine) notify(n *notice) (returned bool) {
+	defer func() {
+		if returned {
+			return
+		}
+		v := recover()
+		if err := n.body.blame(v); err != nil {
+			e.report(err)
+		}
+		if v == nil { // runtime.Goexit: someone else has to go on
+			e.mu.Lock()
+			e.handOver()
+			e.mu.Unlock()
+		}
+	}()
+	n.body.notify()
+	return true
+}
+
+// handOver makes a new goroutine the deliverer. The caller holds mu.
+func (e *engine) handOver() {
+	e.notices.deliverer, e.notices.inDispatch = goroutine.Unknown, false
+	go func() {
+		self := goroutine.Current()
+		e.mu.Lock()
+		e.notices.deliverer = self
+		e.mu.Unlock()
+		e.drain(self, ^uint64(0))
+	}()
+}
+
+// deliverInBackground is for callers that must not run observers themselves.
+func (e *engine) deliverInBackground() {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	if e.notices.deliverer == 0 && e.notices.first != nil {
+		e.handOver()
+	}
+}
+
+// post runs queue, which queues notices, under mu, and has them delivered: by
+// the caller unless it is a reducer, middleware or a journal.
+func (e *engine) post(ctx context.Context, queue func(self goroutine.ID)) {
+	self := goroutine.Current()
+	e.mu.Lock()
+	queue(self)
+	if e.head.HeldBy(self) || e.writer == self {
+		e.mu.Unlock()
+		e.deliverInBackground()
+		return
+	}
+	t := e.claim(self, false)
+	e.mu.Unlock()
+	e.deliver(ctx, self, t)
+}
+
+// callback is a notice that calls one function.
+type callback struct {
+	notice
+	fn      func()
+	blameFn func(value any) error
+}
+
+// queueCallback queues fn. The caller holds mu.
+func (e *engine) queueCallback(owner goroutine.ID, fn func(), blame func(value any) error) {
+	c := &callback{fn: fn, blameFn: blame}
+	c.owner, c.body = owner, c
+	e.notices.push(&c.notice)
+}
+
+func (c *callback) notify() {
+	if fn := c.fn; fn != nil {
+		c.fn = nil
+		fn()
+	}
+}
+
+func (c *callback) blame(value any) error { return c.blameFn(value) }
+func (c *callback) release()              {}
+
+// report queues err for the OnError handler, without waiting. The caller may
+// hold the head lock.
+func (e *engine) report(err error) {
+	e.mu.Lock()
+	e.queueError(goroutine.Current(), err)
+	e.mu.Unlock()
+	e.deliverInBackground()
+}
+
+func (e *engine) queueError(owner goroutine.ID, err error) {
+	e.queueCallback(owner, func() { e.onError(err) }, func(value any) error {
+		logError(fmt.Errorf("%w\nwhile handling: %w", panicked(value, "the OnError handler", "", ""), err))
+		return nil
+	})
+}

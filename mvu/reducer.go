@@ -1,0 +1,159 @@
+package mvu
+
+import (
+	"errors"
+	"fmt"
+	"reflect"
+)
+
+// Reducer ties command types to the pure functions that apply them. Pass it to
+// [NewStore]. One Reducer may serve any number of stores.
+//
+// A reducer's result must depend on its arguments alone, and it must leave
+// both as they are: it may be run again, to restore or to explain a state.
+type Reducer[S any] struct {
+	rules []*rule[S]
+	err   error // a mistake for NewStore to report
+}
+
+// rule handles the commands of one name.
+type rule[S any] struct {
+	name    string
+	payload reflect.Type // what a journal stores of such a command
+	nested  bool         // made by Field or Each, so known by name and not by type
+	reduce  func(S, Command[S]) (S, Effect[S], error)
+	command func(payload any) Command[S]
+
+	// plain is the function given to On or Try, for dispatchDirect.
+	plain any
+}
+
+// On makes a reducer that always succeeds.
+func On[S any, C Command[S]](fn func(S, C) S) Reducer[S] {
+	return newReducer(fn == nil, fn, func(s S, c C) (S, Effect[S], error) { return fn(s, c), nil, nil })
+}
+
+// Try makes a reducer that can reject its command. When it returns an error,
+// the state that it returns is ignored.
+func Try[S any, C Command[S]](fn func(S, C) (S, error)) Reducer[S] {
+	return newReducer(fn == nil, fn, func(s S, c C) (S, Effect[S], error) {
+		next, err := fn(s, c)
+		return next, nil, err
+	})
+}
+
+// Update makes a reducer that can reject its command, and can return an
+// [Effect] to start once the command is committed.
+func Update[S any, C Command[S]](fn func(S, C) (S, Effect[S], error)) Reducer[S] {
+	return newReducer(fn == nil, nil, fn)
+}
+
+// Combine makes one reducer of several, so that a package can export the
+// whole behaviour of a state as one value.
+func Combine[S any](reducers ...Reducer[S]) Reducer[S] {
+	var all Reducer[S]
+	for _, r := range reducers {
+		all.rules = append(all.rules, r.rules...)
+		all.err = errors.Join(all.err, r.err)
+	}
+	return all
+}
+
+func newReducer[S any, C Command[S]](isNil bool, plain any, fn func(S, C) (S, Effect[S], error)) Reducer[S] {
+	t := reflect.TypeFor[C]()
+	if t.Kind() != reflect.Struct {
+		return Reducer[S]{err: fmt.Errorf("mvu: a reducer takes %v: declare its command as a struct, passed by value", t)}
+	}
+	if isNil {
+		return Reducer[S]{err: fmt.Errorf("mvu: the reducer for %v is nil: pass a function", t)}
+	}
+	name := commandName(t)
+	if err := checkName(fmt.Sprintf("name of command %v", t), name); err != nil {
+		return Reducer[S]{err: err}
+	}
+	return Reducer[S]{rules: []*rule[S]{{
+		name:    name,
+		payload: t,
+		reduce:  func(s S, c Command[S]) (S, Effect[S], error) { return fn(s, c.(C)) },
+		command: func(payload any) Command[S] { return payload.(C) },
+		plain:   plain,
+	}}}
+}
+
+func (r Reducer[S]) apply(s *Store[S]) error { return s.add(r, s.handle.name) }
+
+// ruleSet finds the rule for a command. It does not change after NewStore.
+type ruleSet[S any] struct {
+	byType map[uintptr]*rule[S]
+	byName map[string]*rule[S]
+}
+
+func (rs *ruleSet[S]) add(r Reducer[S], store string) error {
+	if r.err != nil {
+		return r.err
+	}
+	if rs.byName == nil {
+		rs.byType, rs.byName = map[uintptr]*rule[S]{}, map[string]*rule[S]{}
+	}
+	for _, rule := range r.rules {
+		switch other := rs.byName[rule.name]; {
+		case other != nil && other.payload == rule.payload:
+			return fmt.Errorf("mvu: store %q has two reducers for %s: pass only one", store, rule.name)
+		case other != nil:
+			return fmt.Errorf("mvu: store %q has two commands named %s, %v and %v: give one a CommandName method",
+				store, rule.name, other.payload, rule.payload)
+		}
+		rs.byName[rule.name] = rule
+		if !rule.nested {
+			rs.byType[typeKey(rule.payload)] = rule
+		}
+	}
+	return nil
+}
+
+// find returns the rule for cmd. A well-formed command without a reducer gets
+// a rule that rejects it, so that middleware can log or rewrite it.
+func (rs *ruleSet[S]) find(cmd any, store string) (*rule[S], error) {
+	if cmd == nil {
+		return nil, fmt.Errorf("mvu: store %q was sent a nil command: pass a struct that embeds mvu.Cmd", store)
+	}
+	t := reflect.TypeOf(cmd)
+	if r := rs.byType[typeKey(t)]; r != nil {
+		return r, nil
+	}
+	if t.Kind() == reflect.Pointer {
+		return nil, fmt.Errorf("mvu: store %q was sent the pointer %v: pass the command by value", store, t)
+	}
+	switch c := cmd.(type) {
+	case assignment[S]:
+		return &rule[S]{name: c.label, reduce: assign[S]}, checkName("label of a Set", c.label)
+	case Command[S]:
+		return unhandled[S](store, commandName(t)), nil
+	}
+	return nil, fmt.Errorf("mvu: store %q was sent a %v: pass a struct that embeds mvu.Cmd[%v]", store, t, reflect.TypeFor[S]())
+}
+
+func assign[S any](s S, c Command[S]) (S, Effect[S], error) {
+	next, err := c.(assignment[S]).fn(s)
+	return next, nil, err
+}
+
+func unhandled[S any](store, name string) *rule[S] {
+	return &rule[S]{name: name, reduce: func(s S, _ Command[S]) (S, Effect[S], error) {
+		return s, nil, errUnhandled(store, name)
+	}}
+}
+
+func errUnhandled(store, name string) error {
+	return errorOf(ErrUnhandled, "store %q has no reducer for %s: pass mvu.On(...) to NewStore", store, name)
+}
+
+// run calls the reducer, and turns its panic into an error.
+func (r *rule[S]) run(store string, state S, cmd Command[S]) (next S, effect Effect[S], err error) {
+	defer func() {
+		if v := recover(); v != nil {
+			err = panicked(v, "reducer", store, r.name)
+		}
+	}()
+	return r.reduce(state, cmd)
+}
