@@ -1,0 +1,155 @@
+package middleware
+
+import (
+	"errors"
+	"fmt"
+	"sync"
+
+	"github.com/pawl/pawl/internal/value"
+	"github.com/pawl/pawl/mvu"
+)
+
+// reruns is how often a reducer is run again. Once would do for a clock, but two
+// ranges over a small map often go in the same order.
+const reruns = 3
+
+// Guard checks at run time what Go cannot check at compile time: that states and
+// commands are never changed, and that reducers are deterministic. Each finding
+// is a [*GuardError].
+//
+// A command fails if its reducer writes to the previous state or to the command,
+// appends into their spare capacity, or gives different results when it is run
+// again. Guard undoes the writes, so the store keeps a sound state.
+//
+// A write by an observer, an effect or a caller, to a published state or to a
+// command that was committed, has no dispatch to fail. It goes to [mvu.OnError]
+// at a later command of that store, or when the store closes.
+//
+// Guard is for development and tests. For each command it copies the state twice
+// and runs the reducer four times; see [GuardEvery]. Pass it last to [mvu.Use],
+// or it takes the middleware after it for a part of the reducer.
+func Guard(opts ...GuardOption) mvu.Middleware {
+	g := &guard{every: 1}
+	for _, opt := range opts {
+		if opt != nil {
+			opt(g)
+		}
+	}
+	if g.every < 1 {
+		return misuse{fmt.Errorf("middleware: GuardEvery was given %d: pass 1 or more, or leave Guard out", g.every)}
+	}
+	return g
+}
+
+// GuardOption configures [Guard].
+type GuardOption func(*guard)
+
+// GuardEvery makes [Guard] check one command in n. It counts each type of command
+// in each store separately, and checks the first, so rare commands are covered.
+func GuardEvery(n int) GuardOption { return func(g *guard) { g.every = n } }
+
+type guard struct {
+	every  int
+	stores sync.Map // *mvu.Handle to *history; one guard may serve several providers
+}
+
+func (g *guard) history(store *mvu.Handle) *history {
+	h, ok := g.stores.Load(store)
+	if !ok {
+		h = &history{store: store, sampled: g.every > 1}
+		g.stores.Store(store, h)
+	}
+	return h.(*history)
+}
+
+func (g *guard) OpenStore(store *mvu.Handle, _ func(any, uint64) error) error {
+	state, _ := store.State()
+	g.history(store).add(version{state: value.Record(state), command: value.Record(nil)})
+	return nil
+}
+
+func (g *guard) CloseStore(store *mvu.Handle) error {
+	// Reported and not returned, because few programs look at Close's error.
+	g.history(store).checkAll()
+	g.stores.Delete(store)
+	return nil
+}
+
+// Committed watches the states that other nodes' commands make.
+func (g *guard) Committed(calls []*mvu.Call) {
+	for _, c := range calls {
+		if c.Origin() != mvu.Replicated {
+			continue
+		}
+		if h := g.history(c.Handle()); h.due(c, g.every) {
+			h.checkRecent()
+			h.add(version{name: c.Name(), state: value.Record(c.Next()), command: value.Record(c.Command())})
+		}
+	}
+}
+
+func (g *guard) Wrap(next mvu.Handler) mvu.Handler {
+	return func(c *mvu.Call) error {
+		h := g.history(c.Handle())
+		if !h.due(c, g.every) {
+			return next(c)
+		}
+		h.checkRecent()
+
+		prev, command := value.Record(c.Prev()), value.Record(c.Command())
+		err := next(c)
+		if fault := checkInputs(c, prev, command); fault != nil {
+			prev.Restore()
+			command.Restore()
+			return errors.Join(fault, err)
+		}
+		if err != nil {
+			return err
+		}
+		if fault := checkReruns(c); fault != nil {
+			prev.Restore() // the other runs may have taken another branch
+			command.Restore()
+			return fault
+		}
+
+		v := version{name: c.Name(), state: value.Record(c.Next()), command: command}
+		c.OnDone(func(_ *mvu.Call, err error) {
+			if err == nil {
+				h.add(v)
+			}
+		})
+		return nil
+	}
+}
+
+// checkInputs finds what a reducer has written to its arguments.
+func checkInputs(c *mvu.Call, prev, command *value.Recording) *GuardError {
+	for _, check := range []struct {
+		find  func() (string, bool)
+		fault fault
+	}{
+		{prev.Written, wroteState},
+		{prev.Appended, appendedToState},
+		{command.Written, wroteCommand},
+		{command.Appended, appendedToCommand},
+	} {
+		if path, found := check.find(); found {
+			return &GuardError{Store: c.Store(), Command: c.Name(), Path: path, fault: check.fault}
+		}
+	}
+	return nil
+}
+
+// checkReruns finds whether a reducer that has succeeded can do anything else.
+func checkReruns(c *mvu.Call) *GuardError {
+	for range reruns {
+		again, err := c.Handle().Reduce(c.Prev(), c.Step())
+		if err != nil {
+			return &GuardError{Store: c.Store(), Command: c.Name(), fault: twoVerdicts}
+		}
+		if path, differ := value.Diverges(c.Next(), again); differ {
+			return &GuardError{Store: c.Store(), Command: c.Name(), Path: path, fault: twoResults}
+		}
+	}
+	return nil
+}
