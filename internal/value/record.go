@@ -122,15 +122,15 @@ func (r *recorder) visit(v reflect.Value, in *info, at *path) {
 		return
 	}
 	if in.refers() {
+		// Before the check for a repeat: slices of the same elements may differ in capacity.
+		if in.kind == reflect.Slice && v.Cap() > v.Len() {
+			spare := v.Slice(v.Len(), min(v.Cap(), v.Len()+spareWatched))
+			r.regions = append(r.regions, region{at: at, info: in, live: spare, was: shallowCopy(spare, in), spare: true})
+		}
 		if v.IsNil() || !r.seen.first(refOf(v, in)) {
 			return
 		}
-		live := detach(v)
-		r.regions = append(r.regions, region{at: at, info: in, live: live, was: shallowCopy(v, in)})
-		if in.kind == reflect.Slice && v.Cap() > v.Len() {
-			spare := live.Slice(v.Len(), min(v.Cap(), v.Len()+spareWatched))
-			r.regions = append(r.regions, region{at: at, info: in, live: spare, was: shallowCopy(spare, in), spare: true})
-		}
+		r.regions = append(r.regions, region{at: at, info: in, live: detach(v), was: shallowCopy(v, in)})
 	}
 	if e := in.elem(); e == nil || e.mutable() {
 		r.depth.descend(func() { r.parts(v, in, at) })

@@ -37,7 +37,8 @@ func TestRecordNamesTheWrite(t *testing.T) {
 }
 
 func TestRecordSeesAppends(t *testing.T) {
-	s := item{Tags: make([]string, 0, 100)}
+	array := make([]string, 0, 100)
+	s := struct{ Clipped, Tags []string }{array[:0:0], array}
 	r := value.Record(s)
 	longer := append(s.Tags, "x") //nolint:gocritic // the mistake under test
 	_, written := r.Written()
