@@ -89,7 +89,7 @@ func ExampleGuard() {
 		Index int
 	}
 	finish := func(s Todos, c Finish) Todos {
-		s.Items[c.Index].Done = true // every earlier state shares this slice
+		s.Items[c.Index].Done = true //pawlvet:ignore the mistake on show: earlier states share this slice
 		return s
 	}
 

@@ -1,5 +1,7 @@
 package middleware_test
 
+//pawlvet:ignore-file these tests make the mistakes that Guard must catch
+
 import (
 	"context"
 	"slices"
