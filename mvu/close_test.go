@@ -1,0 +1,147 @@
+package mvu_test
+
+import (
+	"context"
+	"sync"
+	"sync/atomic"
+	"testing"
+	"testing/synctest"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/pawl/pawl/mvu"
+)
+
+func TestCloseRacesDispatchers(t *testing.T) {
+	eachRoute(t, func(t *testing.T, route mvu.Option) {
+		p := newProvider(t, route)
+		s := newCounter(t, p, "counter")
+		seen := record(s)
+		var committed atomic.Int64
+		warm := make(chan struct{})
+		var wg sync.WaitGroup
+		for range 64 {
+			wg.Go(func() {
+				for {
+					if err := mvu.Dispatch(s, Add{By: 1}); err != nil {
+						assert.ErrorIs(t, err, mvu.ErrClosed)
+						return
+					}
+					if committed.Add(1) == 2000 {
+						close(warm)
+					}
+				}
+			})
+		}
+		<-warm
+		wg.Go(func() { assert.NoError(t, s.Close()) })
+		wg.Go(func() { assert.NoError(t, p.Close()) })
+		require.NoError(t, p.Close())
+		atClose := len(seen.get()) - 1
+		wg.Wait()
+
+		assert.EqualValues(t, committed.Load(), s.State().N)
+		assert.EqualValues(t, committed.Load(), atClose)
+		_, err := mvu.NewStore(p, "late", 0)
+		assert.ErrorIs(t, err, mvu.ErrClosed)
+	})
+}
+
+func TestCloseFinishesAWriteInFlight(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		j, gate := gatedJournal()
+		p := newProvider(t, mvu.Use(j))
+		s := newCounter(t, p, "counter")
+		first, second := queue(s, Add{By: 1}), queue(s, Start{Effect: does("late", func() error { return errBoom })})
+		closed := start(p.Close)
+		synctest.Wait()
+		assert.Empty(t, closed)
+		close(gate)
+		assert.NoError(t, <-first)
+		assert.NoError(t, <-second)
+		assert.NoError(t, <-closed)
+		assert.Equal(t, 1, s.State().N)
+	})
+}
+
+func TestCloseStopsASequenceAndNamesAStuckEffect(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		p := newProvider(t, mvu.CloseTimeout(time.Minute))
+		s := newCounter(t, p, "counter")
+		release := make(chan struct{})
+		never := does("never", func() error { t.Error("a step started after Close"); return nil })
+		require.NoError(t, mvu.Dispatch(s, Start{Effect: mvu.Batch(
+			mvu.Sequence(does("stuck", func() error { <-release; return nil }), never),
+			mvu.Sequence(mvu.After(time.Hour, Add{By: 1}), never),
+		)}))
+
+		began := time.Now()
+		err := p.Close()
+		assert.EqualError(t, err, `mvu: effects still ran 1m0s after Close cancelled them: "stuck" of store "counter": `+
+			`make each return when its context ends`)
+		assert.ErrorIs(t, err, context.DeadlineExceeded)
+		assert.Equal(t, time.Minute, time.Since(began))
+		close(release)
+		synctest.Wait()
+	})
+}
+
+func TestCloseGivesUpOnAStuckObserver(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		p := newProvider(t)
+		s := newCounter(t, p, "counter")
+		release := make(chan struct{})
+		s.Observe(func(mvu.Change[Counter]) { <-release })
+		result := queue(s, Add{By: 1})
+		assert.ErrorContains(t, p.Close(), "observers still ran 5s after Close")
+		close(release)
+		assert.NoError(t, <-result)
+	})
+}
+
+func TestObserversAndEffectsMayClose(t *testing.T) {
+	for _, who := range []string{"observer", "effects"} {
+		t.Run(who, func(t *testing.T) {
+			synctest.Test(t, func(t *testing.T) {
+				p := newProvider(t)
+				s := newCounter(t, p, "counter")
+				flood := mvu.Run("flood", func(_ context.Context, send mvu.Send[Counter]) error {
+					for {
+						if err := send(Add{}); err != nil {
+							return err
+						}
+					}
+				})
+				began, closer := time.Now(), effect(nil)
+				if who == "observer" {
+					s.Observe(func(mvu.Change[Counter]) { assert.NoError(t, p.Close()) })
+				} else {
+					closer = does("close", p.Close)
+				}
+				require.NoError(t, mvu.DispatchWait(t.Context(), s, Start{Effect: mvu.Batch(flood, closer, closer)}))
+				assert.ErrorIs(t, mvu.Dispatch(s, Add{}), mvu.ErrClosed)
+				assert.Zero(t, time.Since(began))
+			})
+		})
+	}
+}
+
+func TestClosingAStoreLeavesTheOthers(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		p := newProvider(t)
+		old, other := newCounter(t, p, "s"), newCounter(t, p, "other")
+		for _, s := range []*mvu.Store[Counter]{old, other} {
+			require.NoError(t, mvu.Dispatch(s, Start{Effect: mvu.After(time.Second, Add{By: 1})}))
+		}
+		require.NoError(t, old.Close())
+		fresh := newCounter(t, p, "s")
+		require.NoError(t, old.Close())
+		require.NoError(t, p.Idle(t.Context()))
+
+		assert.EqualError(t, mvu.Dispatch(old, Add{}), `mvu: store "s" is closed, and takes no more commands`)
+		require.NoError(t, mvu.Dispatch(fresh, Add{By: 5}))
+		assert.Equal(t, map[string]any{"s": Counter{5}, "other": Counter{1}}, p.Snapshot().States)
+	})
+}
