@@ -26,6 +26,7 @@ type callExtras struct {
 	onDone    []func(*Call, error)
 	first     [2]func(*Call, error) // where onDone starts
 	followUps []Step
+	wanted    map[string]*effect // the subscriptions of the next state
 }
 
 // Context returns the context of the dispatch.
@@ -107,8 +108,8 @@ func (c *Call) Origin() Origin { return c.origin }
 // [ErrConflict]. Each attempt has its own Call.
 func (c *Call) Attempt() int { return int(c.attempt) }
 
-// Rewrite replaces the command with another for the same store. Call it before
-// next. Reducers, observers and the journal get only the new command.
+// Rewrite replaces the command with one that could be dispatched to the same
+// store. Call it before next. Reducers, observers and the journal get only the new command.
 func (c *Call) Rewrite(cmd any) error {
 	if c.sealed {
 		return c.tooLate("Rewrite")

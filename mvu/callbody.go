@@ -41,12 +41,24 @@ func (s *Store[S]) newCall(cmd any) (*Call, error) {
 
 func (c *typedCall[S]) name() string    { return c.rule.name }
 func (c *typedCall[S]) dispatched() any { return c.cmd }
-func (c *typedCall[S]) command() any    { return c.cmd }
-func (c *typedCall[S]) payload() any    { return c.cmd }
 func (c *typedCall[S]) prevState() any  { return c.prev }
 func (c *typedCall[S]) nextState() any  { return c.next }
 func (c *typedCall[S]) advance()        { c.typed.head = c.next }
 func (c *typedCall[S]) retreat()        { c.typed.head = c.prev }
+
+func (c *typedCall[S]) command() any {
+	if n, ok := c.cmd.(nested[S]); ok {
+		return n.innermost
+	}
+	return c.cmd
+}
+
+func (c *typedCall[S]) payload() any {
+	if c.rule.toPayload != nil {
+		return c.rule.toPayload(c.cmd.(Command[S]))
+	}
+	return c.command()
+}
 
 func (c *typedCall[S]) isSet() bool {
 	_, ok := c.cmd.(assignment[S])
@@ -67,13 +79,17 @@ func (c *typedCall[S]) run() (*effect, error) {
 		return nil, err
 	}
 	c.next = next
-	return treeOf(effect), nil
+	if c.typed.hooks.follow() {
+		effect, err = c.follow(effect)
+	}
+	return treeOf(effect), err
 }
 
 // publish shows the result to readers, and queues a notice for the observers.
 // rest is the calls that follow in the same commit. The caller holds both locks.
 func (c *typedCall[S]) publish(owner goroutine.ID, rest []*Call) {
 	s := c.typed
+	s.handle.beforeChange()
 	s.state, s.handle.seq = c.next, c.seq
 	if len(s.observers.all) == 0 {
 		return

@@ -113,10 +113,12 @@ func (e *engine) closeStores(self goroutine.ID, stores []*Handle, scope *Provide
 
 func (e *engine) remove(h *Handle) {
 	delete(h.provider.stores, h)
+	h.detachReactions()
 	e.mu.Lock()
 	defer e.mu.Unlock()
 	delete(e.stores, h.name)
 	h.typed.end()
+	e.storesChanged()
 }
 
 // detach drops a closed provider's observers, and frees a scope's name.
@@ -128,6 +130,7 @@ func (p *Provider) detach() {
 	e.mu.Lock()
 	defer e.mu.Unlock()
 	e.watchers = slices.DeleteFunc(e.watchers, func(w *watcher) bool { return p.contains(w.scope) })
+	p.endFollowers()
 }
 
 // awaitEffects waits for the stores' effects, other than the caller.

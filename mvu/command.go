@@ -31,7 +31,7 @@ type Command[S any] interface{ commandFor(S) }
 // observer ran and no effect started (but see [ErrUnknownOutcome]). An error
 // from a reducer or from middleware is returned as it is.
 func Dispatch[S any, C Command[S]](s *Store[S], cmd C) error {
-	if s != nil && s.direct {
+	if s != nil && s.handle.direct.Load() {
 		if r := s.byType[typeKey(reflect.TypeFor[C]())]; r != nil && r.plain != nil {
 			return dispatchDirect(s, r, cmd)
 		}

@@ -24,9 +24,9 @@ type commit struct {
 	followUps []request
 }
 
-// reduce passes each step through handler, and moves the heads on. If a step
-// fails, it sets c.err and moves them back.
-func (e *engine) reduce(c *commit, req request, attempt int32, handler Handler) {
+// reduce passes each step through the middleware, and moves the heads on. If a
+// step fails, it sets c.err and moves them back.
+func (e *engine) reduce(c *commit, req request, attempt int32) {
 	c.calls = e.calls[:0]
 	returned := false
 	defer func() {
@@ -45,26 +45,42 @@ func (e *engine) reduce(c *commit, req request, attempt int32, handler Handler) 
 		e.calls = c.calls
 	}()
 	for _, step := range req.steps {
-		var call *Call
-		if call, c.err = step.store.typed.newCall(step.command); c.err != nil {
+		if c.err = e.reduceStep(c, req, step, attempt); c.err != nil {
 			break
 		}
-		call.ctx, call.lineage, call.attempt = req.ctx, req.lineage, attempt
-		c.calls = append(c.calls, call)
-		c.err = handler(call)
-		call.sealed = true
-		if c.err == nil && !call.reduced {
-			c.err = fmt.Errorf("mvu: middleware returned nil for %s on store %q, which its reducer has not accepted: "+
-				"return the result of next, or an error to veto the command", call.Name(), call.Store())
-		}
-		if c.err != nil {
-			break
-		}
-		e.seq++
-		call.seq = e.seq
-		call.body.advance()
 	}
 	returned = true
+}
+
+// reduceStep reduces one command, and then the other stores' reactions to it.
+func (e *engine) reduceStep(c *commit, req request, step Step, attempt int32) error {
+	call, err := step.store.typed.newCall(step.command)
+	if err != nil {
+		return err
+	}
+	call.ctx, call.lineage, call.attempt, call.origin = req.ctx, req.lineage, attempt, req.origin
+	c.calls = append(c.calls, call)
+	if req.origin == Live {
+		err = e.handler(call)
+	} else {
+		err = call.reduce()
+		call.effect = nil
+	}
+	call.sealed = true
+	if err != nil {
+		return err
+	}
+	if !call.reduced {
+		return fmt.Errorf("mvu: middleware returned nil for %s on store %q, which its reducer has not accepted: "+
+			"return the result of next, or an error to veto the command", call.Name(), call.Store())
+	}
+	e.seq++
+	call.seq = e.seq
+	call.body.advance()
+	if len(call.store.reactions) == 0 || req.origin != Live { // a replicated commit brings its reactions along
+		return nil
+	}
+	return e.react(c, call)
 }
 
 // retreat undoes what reduce did to the heads. Later commits go first.

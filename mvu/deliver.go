@@ -202,12 +202,29 @@ func (e *engine) deliverInBackground() {
 	}
 }
 
+// deliverQueued delivers what the caller queued under the head lock, which it
+// has released, unless someone else is delivering.
+func (e *engine) deliverQueued() {
+	self := goroutine.Current()
+	var t turn
+	e.mu.Lock()
+	if e.notices.deliverer == 0 && e.notices.first != nil {
+		t = e.claim(self, false)
+	}
+	e.mu.Unlock()
+	e.deliver(context.Background(), self, t)
+}
+
 // post runs queue, which queues notices, under mu, and has them delivered: by
 // the caller unless it is a reducer, middleware or a journal.
 func (e *engine) post(ctx context.Context, queue func(self goroutine.ID)) {
 	self := goroutine.Current()
 	e.mu.Lock()
-	queue(self)
+	before := e.notices.queued
+	if queue(self); e.notices.queued == before {
+		e.mu.Unlock()
+		return
+	}
 	if e.head.HeldBy(self) || e.writer == self {
 		e.mu.Unlock()
 		e.deliverInBackground()

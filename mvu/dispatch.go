@@ -16,6 +16,7 @@ type request struct {
 	ctx     context.Context
 	steps   []Step
 	lineage *lineage
+	origin  Origin
 }
 
 // dispatch commits a request, and then the follow-ups that middleware queues.
@@ -92,7 +93,7 @@ func (e *engine) attempt(c *commit, req request, attempt int32) {
 		return
 	}
 	defer e.conclude(c)
-	e.reduce(c, req, attempt, e.handler)
+	e.reduce(c, req, attempt)
 	if c.err == nil {
 		e.prepare(c)
 	}
@@ -125,6 +126,10 @@ func dispatchDirect[S any, C Command[S]](s *Store[S], r *rule[S], cmd C) error {
 	if err := e.enter(context.Background(), self); err != nil {
 		return err
 	}
+	if !s.handle.direct.Load() { // another store has begun to react to this one
+		e.head.Unlock()
+		return DispatchAll(context.Background(), To(s, cmd))
+	}
 	t, err := commitDirect(s, r, cmd, self)
 	if t.ticket != 0 {
 		e.deliver(context.Background(), self, t)
@@ -138,7 +143,7 @@ func commitDirect[S any, C Command[S]](s *Store[S], r *rule[S], cmd C, self goro
 	defer func() {
 		if !returned {
 			if v := recover(); v != nil {
-				err = panicked(v, "reducer", s.Name(), r.name)
+				err = panicked(v, "reducer", s.Name(), r.name, s.head, cmd)
 			}
 		}
 		e.head.Unlock()
@@ -158,6 +163,7 @@ func commitDirect[S any, C Command[S]](s *Store[S], r *rule[S], cmd C, self goro
 
 	e.seq++
 	e.mu.Lock()
+	s.handle.beforeChange()
 	s.state, s.handle.seq, e.published = next, e.seq, e.seq
 	if len(s.observers.all) > 0 {
 		n := s.newNote(self)

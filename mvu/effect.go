@@ -43,6 +43,24 @@ func After[S any](d time.Duration, cmd Command[S]) Effect[S] {
 	})
 }
 
+// Debounce runs e once d has passed without another Debounce, or any other
+// effect, under the same key. Like [Latest], it cancels an e that has begun.
+func Debounce[S any](key string, d time.Duration, e Effect[S]) Effect[S] {
+	return Latest(key, Sequence(pause[S]("debounce", d), e))
+}
+
+// Throttle starts at most one effect under the key in any period d. The first
+// starts at once; of those that come during the period, the last starts when it
+// ends. [Cancel] with the key ends the period, and drops the one that waits.
+func Throttle[S any](key string, d time.Duration, e Effect[S]) Effect[S] {
+	now := Batch(Latest(key, pause[S]("throttle", d)), e)
+	return typedEffect[S]{&effect{kind: throttleKind, name: key, parts: []*effect{now.tree()}}}
+}
+
+func pause[S any](name string, d time.Duration) Effect[S] {
+	return Run(name+" "+d.String(), func(ctx context.Context, _ Send[S]) error { return sleep(ctx, d) })
+}
+
 func sleep(ctx context.Context, d time.Duration) error {
 	timer := time.NewTimer(d)
 	defer timer.Stop()
@@ -98,12 +116,15 @@ const (
 	sequenceKind
 	latestKind
 	cancelKind
+	throttleKind
+	whileKind
 )
 
 // effect is a node of an Effect, without the type parameter. It never changes.
 type effect struct {
 	kind  effectKind
-	name  string // a Run's name, or the key of a Latest or Cancel
+	name  string               // a Run's name, or else a key
+	holds func(state any) bool // whether a whileKind may go on in that state
 	fn    func(ctx context.Context, send func(cmd any) error) error
 	parts []*effect
 }

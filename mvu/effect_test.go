@@ -2,6 +2,7 @@ package mvu_test
 
 import (
 	"context"
+	"fmt"
 	"runtime"
 	"testing"
 	"testing/synctest"
@@ -167,4 +168,46 @@ func TestSendAfterTheEffectReturnedIsRefused(t *testing.T) {
 		return nil
 	})}))
 	assert.ErrorIs(t, leaked(Add{By: 1}), context.Canceled)
+}
+
+// timeline dispatches an effect at each of the given seconds, and returns when
+// each Add was committed.
+func timeline(t *testing.T, seconds []int, effectAt func(second int) effect) []string {
+	t.Helper()
+	p := newProvider(t)
+	s := newCounter(t, p, "counter")
+	began := time.Now()
+	var log list[string]
+	s.Observe(func(c mvu.Change[Counter]) {
+		if add, ok := c.Command.(Add); ok {
+			log.add(fmt.Sprint(add.By, " at ", time.Since(began)))
+		}
+	})
+	for _, second := range seconds {
+		time.Sleep(time.Until(began.Add(time.Duration(second) * time.Second)))
+		require.NoError(t, mvu.Dispatch(s, Start{Effect: effectAt(second)}))
+	}
+	require.NoError(t, p.Idle(t.Context()))
+	assert.Zero(t, mvu.Bookkeeping(s))
+	return log.get()
+}
+
+func TestDebounce(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		assert.Equal(t, []string{"8 at 18s", "30 at 40s"}, timeline(t, []int{0, 4, 8, 30}, func(n int) effect {
+			return mvu.Debounce("k", 10*time.Second, sends(Add{By: n}))
+		}))
+	})
+}
+
+func TestThrottle(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		got := timeline(t, []int{0, 4, 8, 12, 45, 46, 47, 48}, func(n int) effect {
+			if n == 47 {
+				return mvu.Cancel[Counter]("k")
+			}
+			return mvu.Throttle("k", 10*time.Second, sends(Add{By: n}))
+		})
+		assert.Equal(t, []string{"0 at 0s", "8 at 10s", "12 at 20s", "45 at 45s", "48 at 48s"}, got)
+	})
 }

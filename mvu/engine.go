@@ -32,7 +32,10 @@ type engine struct {
 	jobs      int        // unfinished effects that Idle waits for
 	effects   map[goroutine.ID]*leaf
 	closing   bool
-	progress  chan struct{} // closed when what await looks at has changed
+	epoch     uint64                 // rises with everything that a derived value could see
+	view      *view                  // of the derived value being computed, if any
+	finders   map[*follower]struct{} // to be told when a store opens or closes
+	progress  chan struct{}          // closed when what await looks at has changed
 
 	// These do not change after NewProvider.
 	plugins
@@ -40,6 +43,7 @@ type engine struct {
 	closeTimeout time.Duration
 	invalid      error // a mistake in the options, for NewStore to report
 
+	deriving     goroutine.Mutex // held while derived values are computed; taken before mu
 	shutdown     goroutine.Mutex // held while the middleware is closed
 	shutdownDone bool
 }

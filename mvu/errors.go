@@ -4,6 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"runtime/debug"
+
+	"github.com/pawl/pawl/internal/value"
 )
 
 // Test for these with [errors.Is]: the errors that are returned add the store,
@@ -56,9 +58,12 @@ type PanicError struct {
 	Command string // the command's name; empty if there was none
 	Value   any    // what was passed to panic
 	Stack   []byte
+
+	inputs []any // whose secrets the value's text may quote
 }
 
-// Error gives the place, the value and the stack.
+// Error gives the place, the value and the stack. Secrets of the value, and of a
+// reducer's state and command, are masked.
 func (e *PanicError) Error() string {
 	where := e.In
 	if e.Store != "" {
@@ -67,7 +72,11 @@ func (e *PanicError) Error() string {
 	if e.Command != "" {
 		where += " on " + e.Command
 	}
-	return fmt.Sprintf("mvu: panic in %s: %v\n\n%s", where, e.Value, e.Stack)
+	text := fmt.Sprint(e.Value)
+	if value.HoldsSecret(e.Value) {
+		text = string(value.JSON(e.Value))
+	}
+	return fmt.Sprintf("mvu: panic in %s: %s\n\n%s", where, value.Scrub(text, e.inputs...), e.Stack)
 }
 
 // Unwrap returns the panic's value if that is an error.
@@ -78,11 +87,11 @@ func (e *PanicError) Unwrap() error {
 
 // panicked describes a call that did not return. It is for deferred functions,
 // where the stack still shows the fault; a nil value stands for Goexit.
-func panicked(value any, in, store, command string) *PanicError {
-	if value == nil {
-		value = errGoexit
+func panicked(v any, in, store, command string, inputs ...any) *PanicError {
+	if v == nil {
+		v = errGoexit
 	}
-	return &PanicError{In: in, Store: store, Command: command, Value: value, Stack: debug.Stack()}
+	return &PanicError{In: in, Store: store, Command: command, Value: v, Stack: debug.Stack(), inputs: inputs}
 }
 
 // protect calls fn, and turns its panic into an error.

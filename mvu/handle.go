@@ -3,6 +3,9 @@ package mvu
 import (
 	"fmt"
 	"reflect"
+	"sync/atomic"
+
+	"github.com/pawl/pawl/internal/goroutine"
 )
 
 // Handle is a store without its type parameter, for plugins, which serve stores
@@ -16,14 +19,24 @@ type Handle struct {
 	annotations []any
 	ordinal     uint64 // the store's place in the order of opening
 
+	// direct says that nothing needs a Call, so Dispatch may do without one.
+	// It is written under the head lock.
+	direct atomic.Bool
+
 	// Guarded by the head lock.
 	closed  bool // refuses commands
 	removed bool // has left its provider
 	jobs    map[*job]struct{}
 	keyed   map[string]*keyed
+	guarded map[*keyed]struct{} // running effects that end with some part of the state
+	// subscribed is the keys of the subscriptions, including those that have ended.
+	subscribed map[string]*effect
+	reactsTo   []*reaction // this store's reactions to others
+	reactions  []*reaction // other stores' reactions to this one
 
 	// Guarded by mu.
 	seq    uint64 // of the command that made the published state
+	trip   uint64 // which call of Travel set the store's past; zero in the present
 	leaves map[*leaf]struct{}
 }
 
@@ -31,7 +44,6 @@ type Handle struct {
 type typedStore interface {
 	stateType() reflect.Type
 	initialState() any
-	publishedState() any
 	commandTypes() map[string]reflect.Type
 	decode(name string, unmarshal func(any) error) (any, error)
 	assignment(label string, fn func(any) (any, error)) any
@@ -39,6 +51,10 @@ type typedStore interface {
 	restore(state any) error
 	newCall(cmd any) (*Call, error)
 	end()
+	visible(past bool) any
+	onAnyState(fn func()) (cancel func())
+	checkState(state any) error
+	show(owner goroutine.ID, state any, seq uint64, past bool) Event
 }
 
 // Annotate attaches a plugin's setting to a store. Plugins wrap it in options
@@ -70,7 +86,7 @@ func (h *Handle) Initial() any { return h.typed.initialState() }
 func (h *Handle) State() (state any, seq uint64) {
 	h.engine.mu.Lock()
 	defer h.engine.mu.Unlock()
-	return h.typed.publishedState(), h.seq
+	return h.typed.visible(false), h.seq
 }
 
 // Commands returns the names of the commands that the store handles, each with
@@ -107,7 +123,6 @@ func (h *Handle) Reduce(state any, step Step) (any, error) {
 
 func (s *Store[S]) stateType() reflect.Type { return reflect.TypeFor[S]() }
 func (s *Store[S]) initialState() any       { return s.initial }
-func (s *Store[S]) publishedState() any     { return s.state }
 
 func (s *Store[S]) commandTypes() map[string]reflect.Type {
 	types := make(map[string]reflect.Type, len(s.byName))
@@ -160,6 +175,11 @@ func (s *Store[S]) restore(state any) error {
 	if err == nil {
 		s.head, s.state = restored, restored
 	}
+	return err
+}
+
+func (s *Store[S]) checkState(state any) error {
+	_, err := s.asState(state)
 	return err
 }
 

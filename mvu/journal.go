@@ -158,7 +158,7 @@ func (p *Provider) Replicate(seq uint64, steps ...Step) error {
 	if len(steps) == 0 {
 		return nil
 	}
-	req := request{ctx: context.Background(), steps: steps}
+	req := request{ctx: context.Background(), steps: steps, origin: Replicated}
 	e, err := engineOf(req.ctx, steps)
 	if err != nil {
 		return err
@@ -194,19 +194,13 @@ func (p *Provider) Replicate(seq uint64, steps ...Step) error {
 	}
 
 	e.seq = max(e.seq+1, seq) - 1
-	e.reduce(&c, req, 1, replicate)
+	e.reduce(&c, req, 1)
 	if c.err == nil {
 		e.settle(&c, !inWrite)
 	}
 	e.seq = e.published
 	clear(c.calls)
 	return c.err
-}
-
-func replicate(c *Call) error {
-	err := c.reduce()
-	c.origin, c.effect = Replicated, nil
-	return err
 }
 
 func (e *engine) setWriter(id goroutine.ID) {

@@ -17,6 +17,9 @@ const (
 	Live Origin = iota
 	// Replicated is a command that another node committed.
 	Replicated
+	// TimeTravel is no command, but a move by [Provider.Travel] or
+	// [Provider.Resume]. The store's own state has not changed.
+	TimeTravel
 )
 
 // String returns the origin's name in lower case.
@@ -26,6 +29,8 @@ func (o Origin) String() string {
 		return "live"
 	case Replicated:
 		return "replicated"
+	case TimeTravel:
+		return "time travel"
 	}
 	return "unknown"
 }
@@ -35,8 +40,8 @@ type Change[S any] struct {
 	Seq        uint64 // the command's place in the provider's order
 	Cause      uint64 // the Seq of the command whose effect sent it, or zero
 	Origin     Origin
-	Name       string // the command's stable name, or the label of a Set
-	Command    Command[S]
+	Name       string     // the command's stable name, or the label of a Set
+	Command    Command[S] // nil in time travel
 	Prev, Next S
 
 	// Partial is set when a later step of the same DispatchAll changes this
@@ -63,9 +68,7 @@ func (s *Store[S]) Subscribe(fn func(S)) (cancel func()) {
 // same rules as [Store.Subscribe].
 func (s *Store[S]) Observe(fn func(Change[S])) (cancel func()) {
 	o := &observer[S]{onChange: fn}
-	s.handle.engine.mu.Lock()
-	s.observers.add(o)
-	s.handle.engine.mu.Unlock()
+	s.handle.engine.post(context.Background(), func(self goroutine.ID) { s.addObserver(self, o) })
 	return func() { s.unsubscribe(o) }
 }
 
@@ -79,9 +82,9 @@ func (s *Store[S]) Watch(ctx context.Context) iter.Seq[S] { return latest(ctx, s
 func (s *Store[S]) subscribe(ctx context.Context, fn func(S), onEnd func()) (cancel func()) {
 	o := &observer[S]{onState: fn, onEnd: onEnd}
 	s.handle.engine.post(ctx, func(self goroutine.ID) {
-		s.observers.add(o)
 		n := s.newNote(self)
-		n.observers, n.change.Next = []*observer[S]{o}, s.state
+		n.observers, n.change.Next, n.hidden = []*observer[S]{o}, s.shown(), false
+		s.addObserver(self, o)
 		if s.observers.ended {
 			s.queueEnd(self, o)
 		}
@@ -89,13 +92,26 @@ func (s *Store[S]) subscribe(ctx context.Context, fn func(S), onEnd func()) (can
 	return func() { s.unsubscribe(o) }
 }
 
+func (s *Store[S]) onAnyState(fn func()) (cancel func()) { return s.Subscribe(func(S) { fn() }) }
+
+// addObserver is called under mu.
+func (s *Store[S]) addObserver(self goroutine.ID, o *observer[S]) {
+	if s.observers.add(o); len(s.observers.all) == 1 {
+		s.queueObserved(self, true)
+	}
+}
+
 func (s *Store[S]) unsubscribe(o *observer[S]) {
 	if o.cancelled.Swap(true) {
 		return
 	}
-	s.handle.engine.mu.Lock()
-	s.observers.remove(o)
-	s.handle.engine.mu.Unlock()
+	e := s.handle.engine
+	e.mu.Lock()
+	queued := s.observers.remove(o) && len(s.observers.all) == 0 && s.queueObserved(goroutine.Current(), false)
+	e.mu.Unlock()
+	if queued {
+		e.deliverInBackground() // cancel never waits
+	}
 }
 
 // end lets go of the observers of a closed store. The caller holds mu.
@@ -104,6 +120,7 @@ func (s *Store[S]) end() {
 		s.queueEnd(goroutine.Current(), o)
 	}
 	s.observers = observerList[S]{ended: true}
+	s.queueClosed()
 }
 
 func (s *Store[S]) queueEnd(owner goroutine.ID, o *observer[S]) {
@@ -139,58 +156,14 @@ func (l *observerList[S]) add(o *observer[S]) {
 	}
 }
 
-func (l *observerList[S]) remove(o *observer[S]) {
+func (l *observerList[S]) remove(o *observer[S]) (found bool) {
 	i := slices.Index(l.all, o)
 	if i < 0 {
-		return
+		return false
 	}
 	l.all = slices.Concat(l.all[:i], l.all[i+1:])
 	if o.onChange != nil {
 		l.detailed--
 	}
-}
-
-// note is the notice of one change to a store.
-type note[S any] struct {
-	notice
-	store     *Store[S]
-	observers []*observer[S] // those of the moment of the commit
-	called    int
-	change    Change[S]
-}
-
-// newNote queues a note for the caller, who holds mu, to fill in. A store keeps
-// one for reuse, so that an uncontended dispatch allocates none.
-func (s *Store[S]) newNote(owner goroutine.ID) *note[S] {
-	n := s.spare
-	if s.spare = nil; n == nil {
-		n = &note[S]{store: s}
-		n.body = n
-	}
-	n.owner, n.observers = owner, s.observers.all
-	s.handle.engine.notices.push(&n.notice)
-	return n
-}
-
-func (n *note[S]) notify() {
-	observers := n.observers
-	for i := n.called; i < len(observers); i++ {
-		n.called = i + 1
-		switch o := observers[i]; {
-		case o.cancelled.Load():
-		case o.onChange != nil:
-			o.onChange(n.change)
-		case !n.change.Partial:
-			o.onState(n.change.Next)
-		}
-	}
-}
-
-func (n *note[S]) blame(value any) error {
-	return panicked(value, "observer", n.store.Name(), n.change.Name)
-}
-
-func (n *note[S]) release() {
-	n.observers, n.called, n.change = nil, 0, Change[S]{}
-	n.store.spare = n
+	return true
 }

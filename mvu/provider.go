@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"log/slog"
+	"reflect"
 	"time"
 
 	"github.com/pawl/pawl/internal/goroutine"
@@ -21,6 +22,10 @@ type Provider struct {
 	closed bool // written under both locks
 	stores map[*Handle]struct{}
 	scopes map[string]*Provider
+
+	// Guarded by the engine's mu.
+	services  map[reflect.Type]any
+	followers map[*follower]struct{} // the subscribers of its derived values
 }
 
 // Option configures a [Provider].
@@ -50,6 +55,7 @@ func NewProvider(opts ...Option) *Provider {
 	e := &engine{
 		stores:       map[string]*Handle{},
 		effects:      map[goroutine.ID]*leaf{},
+		finders:      map[*follower]struct{}{},
 		closeTimeout: 5 * time.Second,
 	}
 	e.settled.L = &e.head

@@ -4,6 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"reflect"
+
+	"github.com/pawl/pawl/internal/value"
 )
 
 // Reducer ties command types to the pure functions that apply them. Pass it to
@@ -12,20 +14,10 @@ import (
 // A reducer's result must depend on its arguments alone, and it must leave
 // both as they are: it may be run again, to restore or to explain a state.
 type Reducer[S any] struct {
-	rules []*rule[S]
-	err   error // a mistake for NewStore to report
-}
-
-// rule handles the commands of one name.
-type rule[S any] struct {
-	name    string
-	payload reflect.Type // what a journal stores of such a command
-	nested  bool         // made by Field or Each, so known by name and not by type
-	reduce  func(S, Command[S]) (S, Effect[S], error)
-	command func(payload any) Command[S]
-
-	// plain is the function given to On or Try, for dispatchDirect.
-	plain any
+	rules         []*rule[S]
+	subscriptions []func(S) map[string]Effect[S]
+	repairs       []func(S) []Command[S]
+	err           error // a mistake for NewStore to report
 }
 
 // On makes a reducer that always succeeds.
@@ -48,12 +40,34 @@ func Update[S any, C Command[S]](fn func(S, C) (S, Effect[S], error)) Reducer[S]
 	return newReducer(fn == nil, nil, fn)
 }
 
+// Edit makes a reducer that changes a draft of the state in place, nested maps
+// and slices included. No earlier state is affected, the parts that it leaves
+// alone stay shared, and an error discards the draft. It must be as pure as any
+// other reducer, and not keep the draft.
+//
+// The draft is a deep copy, so each command costs time in proportion to the
+// whole state. The collections of package immutable are not copied: use their
+// own methods, and keep large parts of a state in them. Nor are errors, funcs,
+// channels and pointers to things that hold a lock. Any other pointer is, so two
+// that pointed to one thing no longer do.
+func Edit[S any, C Command[S]](fn func(draft *S, cmd C) error) Reducer[S] {
+	if fn == nil {
+		return Try[S, C](nil)
+	}
+	return Try(func(s S, c C) (S, error) {
+		next, _, err := value.Edit(s, func(draft *S) error { return fn(draft, c) })
+		return next, err
+	})
+}
+
 // Combine makes one reducer of several, so that a package can export the
 // whole behaviour of a state as one value.
 func Combine[S any](reducers ...Reducer[S]) Reducer[S] {
 	var all Reducer[S]
 	for _, r := range reducers {
 		all.rules = append(all.rules, r.rules...)
+		all.subscriptions = append(all.subscriptions, r.subscriptions...)
+		all.repairs = append(all.repairs, r.repairs...)
 		all.err = errors.Join(all.err, r.err)
 	}
 	return all
@@ -80,80 +94,8 @@ func newReducer[S any, C Command[S]](isNil bool, plain any, fn func(S, C) (S, Ef
 	}}}
 }
 
-func (r Reducer[S]) apply(s *Store[S]) error { return s.add(r, s.handle.name) }
-
-// ruleSet finds the rule for a command. It does not change after NewStore.
-type ruleSet[S any] struct {
-	byType map[uintptr]*rule[S]
-	byName map[string]*rule[S]
-}
-
-func (rs *ruleSet[S]) add(r Reducer[S], store string) error {
-	if r.err != nil {
-		return r.err
-	}
-	if rs.byName == nil {
-		rs.byType, rs.byName = map[uintptr]*rule[S]{}, map[string]*rule[S]{}
-	}
-	for _, rule := range r.rules {
-		switch other := rs.byName[rule.name]; {
-		case other != nil && other.payload == rule.payload:
-			return fmt.Errorf("mvu: store %q has two reducers for %s: pass only one", store, rule.name)
-		case other != nil:
-			return fmt.Errorf("mvu: store %q has two commands named %s, %v and %v: give one a CommandName method",
-				store, rule.name, other.payload, rule.payload)
-		}
-		rs.byName[rule.name] = rule
-		if !rule.nested {
-			rs.byType[typeKey(rule.payload)] = rule
-		}
-	}
-	return nil
-}
-
-// find returns the rule for cmd. A well-formed command without a reducer gets
-// a rule that rejects it, so that middleware can log or rewrite it.
-func (rs *ruleSet[S]) find(cmd any, store string) (*rule[S], error) {
-	if cmd == nil {
-		return nil, fmt.Errorf("mvu: store %q was sent a nil command: pass a struct that embeds mvu.Cmd", store)
-	}
-	t := reflect.TypeOf(cmd)
-	if r := rs.byType[typeKey(t)]; r != nil {
-		return r, nil
-	}
-	if t.Kind() == reflect.Pointer {
-		return nil, fmt.Errorf("mvu: store %q was sent the pointer %v: pass the command by value", store, t)
-	}
-	switch c := cmd.(type) {
-	case assignment[S]:
-		return &rule[S]{name: c.label, reduce: assign[S]}, checkName("label of a Set", c.label)
-	case Command[S]:
-		return unhandled[S](store, commandName(t)), nil
-	}
-	return nil, fmt.Errorf("mvu: store %q was sent a %v: pass a struct that embeds mvu.Cmd[%v]", store, t, reflect.TypeFor[S]())
-}
-
-func assign[S any](s S, c Command[S]) (S, Effect[S], error) {
-	next, err := c.(assignment[S]).fn(s)
-	return next, nil, err
-}
-
-func unhandled[S any](store, name string) *rule[S] {
-	return &rule[S]{name: name, reduce: func(s S, _ Command[S]) (S, Effect[S], error) {
-		return s, nil, errUnhandled(store, name)
-	}}
-}
-
-func errUnhandled(store, name string) error {
-	return errorOf(ErrUnhandled, "store %q has no reducer for %s: pass mvu.On(...) to NewStore", store, name)
-}
-
-// run calls the reducer, and turns its panic into an error.
-func (r *rule[S]) run(store string, state S, cmd Command[S]) (next S, effect Effect[S], err error) {
-	defer func() {
-		if v := recover(); v != nil {
-			err = panicked(v, "reducer", store, r.name)
-		}
-	}()
-	return r.reduce(state, cmd)
+func (r Reducer[S]) apply(s *Store[S]) error {
+	s.hooks.subscriptions = append(s.hooks.subscriptions, r.subscriptions...)
+	s.hooks.repairs = append(s.hooks.repairs, r.repairs...)
+	return s.add(r, s.handle.name)
 }

@@ -82,3 +82,53 @@ func TestReducerGoexitCommitsNothing(t *testing.T) {
 		assert.Equal(t, Counter{N: 1}, s.State())
 	})
 }
+
+type Login struct {
+	mvu.Cmd[Counter]
+	Password string `mvu:"secret"`
+}
+
+func TestPanicMasksSecrets(t *testing.T) {
+	eachRoute(t, func(t *testing.T, route mvu.Option) {
+		var fault func(Login)
+		s := newCounter(t, newProvider(t, route), "s", mvu.On(func(s Counter, c Login) Counter { fault(c); return s }))
+		for _, fault = range []func(Login){func(c Login) { panic(c) }, func(c Login) { panic("bad " + c.Password) }} {
+			err := mvu.Dispatch(s, Login{Password: "hunter2"})
+			assert.ErrorContains(t, err, "[secret]")
+			assert.NotContains(t, err.Error(), "hunter2")
+		}
+	})
+}
+
+type Board struct {
+	Columns map[string][]string
+	Tags    []string
+}
+
+type Rename struct {
+	mvu.Cmd[Board]
+	Column, To string
+}
+
+func TestEditLeavesEarlierStatesAlone(t *testing.T) {
+	first := Board{Columns: map[string][]string{"todo": {"a"}, "done": {"b"}}, Tags: []string{"x"}}
+	s, err := mvu.NewStore(newProvider(t), "board", first, mvu.Edit(func(b *Board, c Rename) error {
+		if b.Columns[c.Column][0] = c.To; c.To == "" {
+			return errBoom
+		}
+		return nil
+	}))
+	require.NoError(t, err)
+	wakes := 0
+	mvu.Select(s, func(b Board) map[string][]string { return b.Columns }).Subscribe(func(map[string][]string) { wakes++ })
+
+	require.NoError(t, mvu.Dispatch(s, Rename{Column: "todo", To: "z"}))
+	require.NoError(t, mvu.Dispatch(s, Rename{Column: "todo", To: "z"}))
+	assert.ErrorIs(t, mvu.Dispatch(s, Rename{Column: "done"}), errBoom)
+
+	assert.Equal(t, map[string][]string{"todo": {"a"}, "done": {"b"}}, first.Columns)
+	assert.Equal(t, map[string][]string{"todo": {"z"}, "done": {"b"}}, s.State().Columns)
+	assert.Same(t, &first.Tags[0], &s.State().Tags[0])
+	assert.Same(t, &first.Columns["done"][0], &s.State().Columns["done"][0])
+	assert.Equal(t, 2, wakes, "the first call, and the one edit that changed something")
+}

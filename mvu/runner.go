@@ -2,10 +2,7 @@ package mvu
 
 import (
 	"context"
-	"errors"
 	"slices"
-
-	"github.com/pawl/pawl/internal/goroutine"
 )
 
 // job is one effect tree that is running. Only its Runs have goroutines. The
@@ -17,28 +14,54 @@ type job struct {
 	command  string          // the name of the command that started it
 	causeCtx context.Context // dropped at the end, or a polling loop would keep all its ancestors
 	standing bool
+	alive    func(*Call) bool // if set, the job ends at the first command for which it is false
 	cancel   context.CancelFunc
 }
 
-// keyed is a running Latest.
+// newJob returns a job for a store. cause is nil if no command led to it.
+func newJob(h *Handle, cause *Call) *job {
+	if cause == nil {
+		return &job{store: h, lineage: lineage{values: context.Background()}, causeCtx: context.Background()}
+	}
+	return &job{store: h, lineage: cause.descendants(), command: cause.Name(), causeCtx: cause.ctx}
+}
+
+// keyed is a running part of a job that a later command can cancel: by its key,
+// or, if alive is set, by leaving a state in which it has no place.
 type keyed struct {
-	key    string
-	cancel context.CancelFunc
-	outer  *keyed
+	key     string
+	alive   func(*Call) bool
+	cancel  context.CancelFunc
+	outer   *keyed
+	waiting func(ok bool) // a Throttle, to be told when this ends
 }
 
-// leaf is a running Run.
-type leaf struct {
-	lineage lineage
-	job     *job
-	name    string
-	keys    *keyed
+// within reports whether k, or something around it, has the key.
+func (k *keyed) within(key string) bool {
+	return k != nil && (k.alive == nil && k.key == key || k.outer.within(key))
 }
 
-// startEffect starts what a committed call's reducer returned.
+// threatenedBy reports whether committing the call might cancel k.
+func (k *keyed) threatenedBy(c *Call) bool {
+	if k.alive != nil {
+		return c.reduced && !k.alive(c)
+	}
+	return c.effect.mentions(k.key)
+}
+
+// startEffect brings a store's effects into line with a committed call.
 func (e *engine) startEffect(c *Call) {
+	for k := range c.store.guarded {
+		if !k.alive(c) {
+			k.cancel()
+			delete(c.store.guarded, k)
+		}
+	}
+	if c.extras != nil && c.extras.wanted != nil {
+		e.subscribe(c.store, c.extras.wanted, c)
+	}
 	if c.effect != nil {
-		e.startJob(&job{store: c.store, lineage: c.descendants(), command: c.Name(), causeCtx: c.ctx}, c.effect)
+		e.startJob(newJob(c.store, c), c.effect)
 	}
 }
 
@@ -52,16 +75,21 @@ func (e *engine) startJob(j *job, tree *effect) {
 		return
 	}
 	if h.jobs == nil {
-		h.jobs, h.keyed = map[*job]struct{}{}, map[string]*keyed{}
+		h.jobs, h.keyed, h.guarded = map[*job]struct{}{}, map[string]*keyed{}, map[*keyed]struct{}{}
 	}
 	h.jobs[j] = struct{}{}
 	e.countJob(j, +1)
-	j.start(ctx, tree, nil, func(bool) {
+	done := func(bool) {
 		cancel()
 		j.causeCtx = nil
 		delete(h.jobs, j)
 		e.countJob(j, -1)
-	})
+	}
+	if j.alive != nil {
+		j.startWhile(ctx, tree, nil, done, j.alive)
+	} else {
+		j.start(ctx, tree, nil, done)
+	}
 }
 
 func (e *engine) countJob(j *job, delta int) {
@@ -106,6 +134,10 @@ func (j *job) start(ctx context.Context, node *effect, keys *keyed, done func(ok
 	case cancelKind:
 		j.store.cancelKey(node.name)
 		done(true)
+	case throttleKind:
+		j.startThrottle(ctx, node, keys, done)
+	case whileKind:
+		j.startWhile(ctx, node.parts[0], keys, done, func(c *Call) bool { return j.holds(node, c.Next()) })
 	}
 }
 
@@ -120,11 +152,9 @@ func (j *job) startSequence(ctx context.Context, parts []*effect, keys *keyed, d
 }
 
 func (j *job) startLatest(ctx context.Context, node *effect, keys *keyed, done func(bool)) {
-	for k := keys; k != nil; k = k.outer {
-		if k.key == node.name { // it already runs under this key, and must not cancel itself
-			j.start(ctx, node.parts[0], keys, done)
-			return
-		}
+	if keys.within(node.name) { // it must not cancel itself
+		j.start(ctx, node.parts[0], keys, done)
+		return
 	}
 	h := j.store
 	h.cancelKey(node.name)
@@ -136,8 +166,48 @@ func (j *job) startLatest(ctx context.Context, node *effect, keys *keyed, done f
 		if h.keyed[k.key] == k {
 			delete(h.keyed, k.key)
 		}
+		if k.waiting != nil {
+			k.waiting(ok)
+		}
 		done(ok)
 	})
+}
+
+func (j *job) startThrottle(ctx context.Context, node *effect, keys *keyed, done func(bool)) {
+	period := j.store.keyed[node.name]
+	if period == nil || keys.within(node.name) {
+		j.start(ctx, node.parts[0], keys, done)
+		return
+	}
+	if period.waiting != nil {
+		period.waiting(false)
+	}
+	period.waiting = func(ok bool) {
+		if ok {
+			j.start(ctx, node, keys, done)
+		} else {
+			done(false)
+		}
+	}
+}
+
+func (j *job) startWhile(ctx context.Context, node *effect, keys *keyed, done func(bool), alive func(*Call) bool) {
+	ctx, cancel := context.WithCancel(ctx)
+	k := &keyed{alive: alive, cancel: cancel, outer: keys}
+	j.store.guarded[k] = struct{}{}
+	j.start(ctx, node, k, func(ok bool) {
+		cancel()
+		delete(j.store.guarded, k)
+		done(ok)
+	})
+}
+
+// holds asks the app's code whether a whileKind may go on. A panic says no.
+func (j *job) holds(node *effect, state any) (ok bool) {
+	if err := protect("EachFunc", j.store.name, "", func() error { ok = node.holds(state); return nil }); err != nil {
+		j.store.engine.report(err)
+	}
+	return ok
 }
 
 func (h *Handle) cancelKey(key string) {
@@ -157,76 +227,11 @@ func (e *engine) cancelPending(l *leaf) bool {
 	for k := l.keys; k != nil; k = k.outer {
 		for _, c := range e.pending {
 			if slices.ContainsFunc(c.calls, func(call *Call) bool {
-				return call.store == l.job.store && call.effect.mentions(k.key)
+				return call.store == l.job.store && k.threatenedBy(call)
 			}) {
 				return true
 			}
 		}
 	}
 	return false
-}
-
-func (j *job) startRun(ctx context.Context, node *effect, keys *keyed, done func(bool)) {
-	h, e := j.store, j.store.engine
-	l := &leaf{lineage: j.lineage, job: j, name: node.name, keys: keys}
-	l.lineage.from = l
-	info := EffectInfo{Store: h.name, Name: l.name, Cause: j.lineage.cause, CauseContext: j.causeCtx, Standing: j.standing}
-	e.mu.Lock()
-	if h.leaves == nil {
-		h.leaves = map[*leaf]struct{}{}
-	}
-	h.leaves[l] = struct{}{}
-	e.mu.Unlock()
-	go l.run(ctx, info, node, done)
-}
-
-// run is the goroutine of a Run.
-func (l *leaf) run(outer context.Context, info EffectInfo, node *effect, done func(bool)) {
-	h, e, self := l.job.store, l.job.store.engine, goroutine.Current()
-	ctx, cancel := context.WithCancel(context.WithValue(outer, leafKey{}, l))
-	e.mu.Lock()
-	e.effects[self] = l
-	e.mu.Unlock()
-
-	var err error
-	defer func() {
-		e.head.LockAs(self)
-		defer e.head.Unlock()
-		done(err == nil && outer.Err() == nil)
-		e.mu.Lock()
-		defer e.mu.Unlock()
-		delete(e.effects, self)
-		delete(h.leaves, l)
-		e.wake()
-	}()
-	returned := false
-	defer func() {
-		if !returned {
-			err = panicked(recover(), "effect", h.name, l.job.command)
-		}
-		cancel()
-		if err != nil && (outer.Err() == nil || !onlyCancelled(err)) {
-			e.fail(outer, l.lineage.waiter, &EffectError{Store: h.name, Effect: l.name, Command: l.job.command, Cause: info.Cause, Err: err})
-		}
-	}()
-	err = l.call(ctx, info, node, e.wrappers)
-	returned = true
-}
-
-// call runs the Run's function inside the wrappers.
-func (l *leaf) call(ctx context.Context, info EffectInfo, node *effect, wrappers []EffectWrapper) error {
-	if len(wrappers) > 0 {
-		return wrappers[0].WrapEffect(ctx, info, func(ctx context.Context) error {
-			return l.call(ctx, info, node, wrappers[1:])
-		})
-	}
-	return protect("effect", info.Store, l.job.command, func() error {
-		return node.fn(ctx, func(cmd any) error { return DispatchAll(ctx, l.job.store.To(cmd)) })
-	})
-}
-
-// onlyCancelled reports whether err is what a cancelled effect should return.
-func onlyCancelled(err error) bool {
-	var p *PanicError
-	return !errors.As(err, &p) && (errors.Is(err, context.Canceled) || errors.Is(err, ErrClosed))
 }

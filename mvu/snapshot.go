@@ -14,7 +14,7 @@ func (p *Provider) Snapshot() Snapshot {
 	snapshot := Snapshot{Seq: e.published, States: map[string]any{}}
 	for name, h := range e.stores {
 		if p.contains(h.provider) {
-			snapshot.States[name] = h.typed.publishedState()
+			snapshot.States[name] = h.typed.visible(false)
 		}
 	}
 	return snapshot

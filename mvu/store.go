@@ -1,6 +1,7 @@
 package mvu
 
 import (
+	"errors"
 	"fmt"
 	"reflect"
 
@@ -13,10 +14,11 @@ type Store[S any] struct {
 	state     S // what readers get; written under both locks
 	observers observerList[S]
 	spare     *note[S] // guarded by mu
+	past      *S       // what subscribers are shown during time travel; guarded by mu
 
 	ruleSet[S]
 	initial S
-	direct  bool // nothing needs a Call, so Dispatch may do without one
+	hooks   hooks[S]
 	handle  Handle
 }
 
@@ -43,7 +45,7 @@ func NewStore[S any](p *Provider, name string, initial S, opts ...StoreOption[S]
 	if err := checkName("store name", name); err != nil {
 		return nil, err
 	}
-	s := &Store[S]{head: initial, state: initial, initial: initial, direct: len(e.middleware) == 0}
+	s := &Store[S]{head: initial, state: initial, initial: initial}
 	s.handle = Handle{engine: e, provider: p, name: p.prefix + name, typed: s}
 	for _, opt := range opts {
 		if opt == nil {
@@ -53,11 +55,38 @@ func NewStore[S any](p *Provider, name string, initial S, opts ...StoreOption[S]
 			return nil, err
 		}
 	}
+	s.handle.direct.Store(len(e.middleware) == 0 && !s.followsCommits())
 	if err := s.handle.open(); err != nil {
 		return nil, err
 	}
+	defer e.deliverQueued()
+	if err := s.begin(); err != nil {
+		return nil, errors.Join(err, s.Close())
+	}
 	return s, nil
 }
+
+// GetOrCreate returns p's own store of that name, and if there is none creates
+// it as [NewStore] does. Callers that race get the same store. With an id in
+// the name, such as "cart/"+id, it keeps many instances of one kind of store.
+func GetOrCreate[S any](p *Provider, name string, initial S, opts ...StoreOption[S]) (*Store[S], error) {
+	if p == nil {
+		return nil, errNilProvider
+	}
+	for {
+		p.engine.mu.Lock()
+		h := p.engine.stores[p.prefix+name]
+		p.engine.mu.Unlock()
+		if h != nil {
+			return storeOf[S](h, name)
+		}
+		if s, err := NewStore(p, name, initial, opts...); !errors.Is(err, errNameTaken) {
+			return s, err
+		}
+	}
+}
+
+var errNameTaken = errors.New("mvu: the name is taken")
 
 // open lets the middleware restore the store, and then makes it known.
 func (h *Handle) open() error {
@@ -70,7 +99,7 @@ func (h *Handle) open() error {
 		return errorOf(ErrClosed, "cannot add store %q: its provider is closed", h.name)
 	}
 	if e.stores[h.name] != nil {
-		return fmt.Errorf("mvu: there is already a store named %q: choose another name, or find that one with mvu.Lookup", h.name)
+		return errorOf(errNameTaken, "there is already a store named %q: choose another name, or find that one with mvu.Lookup", h.name)
 	}
 	if err := e.openStore(h); err != nil {
 		return err
@@ -79,10 +108,12 @@ func (h *Handle) open() error {
 		p.stores = map[*Handle]struct{}{}
 	}
 	p.stores[h] = struct{}{}
+	h.attachReactions()
 	e.mu.Lock()
 	e.stores[h.name] = h
 	e.opened++
 	h.ordinal = e.opened
+	e.storesChanged()
 	e.mu.Unlock()
 	return nil
 }
@@ -94,15 +125,16 @@ func Lookup[S any](p *Provider, name string) (*Store[S], error) {
 		return nil, errNilProvider
 	}
 	p.engine.mu.Lock()
-	h := p.find(name)
+	h := p.find(name, p.engine.opened)
 	p.engine.mu.Unlock()
 	return storeOf[S](h, name)
 }
 
-// find returns the nearest store of that name, or nil. The caller holds a lock.
-func (p *Provider) find(name string) *Handle {
+// find returns the nearest store of that name among the first n to have been
+// opened, or nil. The caller holds mu.
+func (p *Provider) find(name string, n uint64) *Handle {
 	for scope := p; scope != nil; scope = scope.parent {
-		if h := p.engine.stores[scope.prefix+name]; h != nil {
+		if h := p.engine.stores[scope.prefix+name]; h != nil && h.ordinal <= n {
 			return h
 		}
 	}

@@ -1,7 +1,9 @@
 package mvu_test
 
 import (
+	"strconv"
 	"strings"
+	"sync"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -55,4 +57,21 @@ func TestStateDoesNotWaitForAReducer(t *testing.T) {
 		close(release)
 		require.NoError(t, <-result)
 	})
+}
+
+func TestGetOrCreateGivesRacersOneStore(t *testing.T) {
+	p := newProvider(t)
+	var wg sync.WaitGroup
+	for i := range 64 {
+		wg.Go(func() {
+			s, err := mvu.GetOrCreate(p, "cart/"+strconv.Itoa(i%2), Counter{N: 100}, counterReducer)
+			if assert.NoError(t, err) {
+				assert.NoError(t, mvu.Dispatch(s, Add{By: 1}))
+			}
+		})
+	}
+	wg.Wait()
+	assert.Equal(t, map[string]any{"cart/0": Counter{132}, "cart/1": Counter{132}}, p.Snapshot().States)
+	_, err := mvu.GetOrCreate(p, "cart/0", "text")
+	assert.ErrorContains(t, err, "not string")
 }

@@ -1,0 +1,53 @@
+package mvu_test
+
+import (
+	"fmt"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/pawl/pawl/mvu"
+)
+
+func TestTravelMovesSubscribersAndNothingElse(t *testing.T) {
+	eachRoute(t, func(t *testing.T, route mvu.Option) {
+		p := newProvider(t, route)
+		changes := 0
+		a := newCounter(t, p, "a", mvu.Lifecycle[Counter]{Change: func(_, _ Counter) effect { changes++; return nil }})
+		b := newCounter(t, p, "b")
+		require.NoError(t, mvu.DispatchAll(t.Context(), mvu.To(a, Add{By: 1}), mvu.To(b, Add{By: 1})))
+		past := p.Snapshot()
+		require.NoError(t, mvu.DispatchAll(t.Context(), mvu.To(a, Add{By: 10}), mvu.To(b, Add{By: 10})))
+		seen := record(b)
+		var observed []string
+		b.Observe(func(c mvu.Change[Counter]) {
+			observed = append(observed, fmt.Sprint(c.Origin, " ", c.Seq, c.Prev, c.Next))
+		})
+		sum := mvu.Derive(p, "sum", func(r *mvu.Reader) int { return a.Read(r).N + b.Read(r).N })
+		var sums []int
+		sum.Subscribe(func(n int) { sums = append(sums, n) })
+
+		require.NoError(t, p.Travel(past))
+		require.NoError(t, mvu.Dispatch(b, Add{By: 100}))
+		assert.Equal(t, 111, b.State().N)
+		assert.Equal(t, 122, sum.State())
+		late := record(b)
+		p.Resume()
+		p.Resume()
+
+		assert.Equal(t, []int{11, 1, 111}, seen.get())
+		assert.Equal(t, []int{1, 111}, late.get())
+		assert.Equal(t, []int{22, 2, 122}, sums)
+		assert.Equal(t, []string{"time travel 2 {11} {1}", "live 5 {11} {111}", "time travel 5 {1} {111}"}, observed)
+		assert.Equal(t, 2, changes)
+	})
+}
+
+func TestTravelToAStateOfTheWrongTypeMovesNothing(t *testing.T) {
+	p := newProvider(t)
+	a := record(newCounter(t, p, "a"))
+	newCounter(t, p, "b")
+	assert.ErrorContains(t, p.Travel(mvu.Snapshot{States: map[string]any{"a": Counter{5}, "b": "text"}}), `store "b" holds`)
+	assert.Equal(t, []int{0}, a.get())
+}
