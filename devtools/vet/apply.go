@@ -2,9 +2,16 @@ package vet
 
 import "go/ast"
 
+// maxApplied bounds the summaries that one function applies, by their size.
+// Its later calls count as unknown.
+const maxApplied = 5_000
+
 // apply does at site what the summarised function would do with args.
 func (f *frame) apply(site ast.Expr, s *summary, args []*value) []*value {
-	b := binding{heap: f.heap, site: site, args: args}
+	if f.applied += len(s.Events) + 8*len(s.Objects); f.applied > maxApplied {
+		return nil
+	}
+	b := binding{heap: f.heap, site: site, callee: s.Name, args: args}
 	for _, e := range s.Events[:min(len(s.Events), maxEvents)] {
 		e = event{Fault: e.Fault, Object: e.Object, How: e.How, Where: e.Where, Via: s.Name, node: site}
 		switch e.Object.Origin {
@@ -58,15 +65,16 @@ func (f *frame) mayCall(site ast.Expr, callee *value, args []*value, later bool)
 
 // A binding translates the values of a summary into those of one caller.
 type binding struct {
-	heap heap
-	site ast.Expr
-	args []*value
+	heap   heap
+	site   ast.Expr
+	callee string
+	args   []*value
 }
 
 func (b binding) resolve(p path) *value {
 	switch p.Origin {
 	case local:
-		return at(path{ID: -int(b.site.End()), Name: p.Name})
+		return at(path{ID: -int(b.site.End()), Name: b.callee + p.Name})
 	case parameter:
 		v := nth(b.args, p.ID)
 		for _, step := range p.Route.steps() {

@@ -30,9 +30,12 @@ func (f *frame) call(call *ast.CallExpr) []*value {
 		f.impure(call, dispatches, types.ExprString(call.Fun))
 	}
 	results := f.callValue(call, callee, args)
+	if isOpaque(callee) {
+		f.forgetPointees(call, args)
+	}
 
 	// A decorator hides the function that it wraps, which is still to be checked.
-	if t := f.info.TypeOf(call); is[*types.Signature](t) {
+	if t := f.info.TypeOf(call); slices.ContainsFunc(nth(results, 0).funcs(), function.forwards) {
 		for i, arg := range call.Args {
 			if types.Identical(underlying(f.info.TypeOf(arg)), underlying(t)) {
 				results = joinEach(results, []*value{{Funcs: nth(args, i).funcs()}})
@@ -42,9 +45,33 @@ func (f *frame) call(call *ast.CallExpr) []*value {
 	return results
 }
 
+// isOpaque reports whether it cannot be known which code a call runs. A
+// function that came as a parameter is known to the caller.
+func isOpaque(callee *value) bool {
+	if slices.ContainsFunc(callee.refs(), func(r ref) bool { return r.Object.Origin == parameter }) {
+		return false
+	}
+	funcs := callee.funcs()
+	return len(funcs) == 0 ||
+		funcs[0].Bound && funcs[0].declared != nil && types.IsInterface(funcs[0].declared.Signature().Recv().Type())
+}
+
+// forgetPointees allows that unknown code cloned what is in a variable whose
+// address it was given.
+func (f *frame) forgetPointees(call *ast.CallExpr, args []*value) {
+	for i, arg := range call.Args {
+		for _, r := range nth(args, i).refs() {
+			if r.Object.Origin == local && is[*types.Pointer](f.info.TypeOf(arg)) {
+				f.heap.store([]ref{r}, nil)
+			}
+		}
+	}
+}
+
 // callValue calls each function that callee may be.
 func (f *frame) callValue(site ast.Expr, callee *value, args []*value) []*value {
 	f.postpone(callee, callback{Args: args, Later: f.later})
+	f.forwards = f.forwards || isWhole(callee, captured) && isWhole(nth(args, 0), parameter)
 	funcs := callee.funcs()
 	if len(funcs) == 0 || f.heap == nil {
 		return nil
@@ -63,6 +90,13 @@ func (f *frame) callValue(site ast.Expr, callee *value, args []*value) []*value 
 	f.heap = after
 	return results
 }
+
+// isWhole reports whether v is an outside value of the given origin, unchanged.
+func isWhole(v *value, o origin) bool {
+	return len(v.refs()) == 1 && v.Refs[0].Object.Origin == o && len(v.Parts) == 0
+}
+
+func (fn function) forwards() bool { return fn.Summary != nil && fn.Summary.Forwards }
 
 // postpone leaves to the caller the use of a function that came from it.
 func (f *frame) postpone(callee *value, use callback) {

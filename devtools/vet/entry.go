@@ -24,18 +24,24 @@ type role struct {
 var (
 	reducer  = role{Noun: "reducer", Pure: true, Command: true}
 	editor   = role{Noun: "reducer", Pure: true, Command: true, Draft: true}
+	reaction = role{Noun: "reaction", Pure: true, Command: true}
+	selector = role{Noun: "selector", Pure: true}
+	accessor = role{Noun: "accessor", Pure: true}
+	hook     = role{Noun: "lifecycle hook", Pure: true}
 	observer = role{Noun: "observer"}
 )
 
-func pure(noun string) role { return role{Noun: noun, Pure: true} }
-
-// An entry describes a function or a method of Pawl.
+// An entry describes a function, a method or a field of Pawl.
 type entry struct {
-	takes      []role // the roles of its parameters of function type, in order
+	takes      []role // the roles of its parameters of function type, in order, or of the field
 	returns    bool   // its first result is, holds or yields a published state
 	inMap      string // the result is a struct, and the states are in a new map in this field
+	memoizes   bool   // its result is a function whose results are shared
+	reads      bool   // its result depends on when it is called
 	dispatches bool
 	sends      bool // it takes a command that is to be reduced
+	hosts      bool // it puts reducers to work on the state that is its last type argument
+	watches    bool // the command among its type arguments is not one that it handles
 }
 
 // entryPoints is all that the analyzer knows of Pawl's functions, by the name
@@ -48,17 +54,46 @@ var entryPoints = map[string]entry{
 	mvuPath + ".Set":        {takes: []role{reducer}, dispatches: true},
 	mvuPath + ".Handle.Set": {takes: []role{reducer}},
 
-	mvuPath + ".Subscriptions": {takes: []role{pure("subscriptions function")}},
+	mvuPath + ".NewStore":    {hosts: true},
+	mvuPath + ".GetOrCreate": {hosts: true},
+	mvuPath + ".Field":       {hosts: true, takes: []role{accessor}},
+	mvuPath + ".Each":        {hosts: true, takes: []role{accessor}},
+	mvuPath + ".EachFunc":    {hosts: true, takes: []role{accessor, accessor, accessor}},
 
-	mvuPath + ".Store.Subscribe":  {takes: []role{observer}},
-	mvuPath + ".Store.Observe":    {takes: []role{observer}},
-	mvuPath + ".Provider.Observe": {takes: []role{observer}},
+	mvuPath + ".Select":        {takes: []role{selector}},
+	mvuPath + ".SelectFunc":    {takes: []role{selector, selector}},
+	mvuPath + ".Memo":          {takes: []role{selector, selector}, memoizes: true},
+	mvuPath + ".Derive":        {takes: []role{{Noun: "derived value", Pure: true}}},
+	mvuPath + ".Subscriptions": {takes: []role{{Noun: "subscriptions function", Pure: true}}},
+	mvuPath + ".Repair":        {takes: []role{{Noun: "repair function", Pure: true}}},
+	mvuPath + ".React":         {takes: []role{reaction}, watches: true},
 
-	mvuPath + ".Store.State":       {returns: true},
-	mvuPath + ".Store.In":          {returns: true},
+	mvuPath + ".Lifecycle.Start":            {takes: []role{hook}},
+	mvuPath + ".Lifecycle.FirstObserver":    {takes: []role{hook}},
+	mvuPath + ".Lifecycle.LastObserverGone": {takes: []role{hook}},
+	mvuPath + ".Lifecycle.Change":           {takes: []role{hook}},
+	mvuPath + ".Lifecycle.Close":            {takes: []role{observer}},
+
+	mvuPath + ".Store.Subscribe":   {takes: []role{observer}},
+	mvuPath + ".Source.Subscribe":  {takes: []role{observer}},
+	mvuPath + ".Derived.Subscribe": {takes: []role{observer}},
+	mvuPath + ".Store.Observe":     {takes: []role{observer}},
+	mvuPath + ".Provider.Observe":  {takes: []role{observer}},
+
+	mvuPath + ".Store.State":       {returns: true, reads: true},
+	mvuPath + ".Source.State":      {returns: true, reads: true},
+	mvuPath + ".Derived.State":     {returns: true, reads: true},
+	mvuPath + ".Derived.Get":       {returns: true, reads: true},
+	mvuPath + ".Handle.State":      {returns: true, reads: true},
+	mvuPath + ".Provider.Snapshot": {returns: true, reads: true, inMap: "States"},
 	mvuPath + ".Store.Watch":       {returns: true},
-	mvuPath + ".Provider.Snapshot": {returns: true, inMap: "States"},
-	mvuPath + ".Handle.State":      {returns: true},
+	mvuPath + ".Source.Watch":      {returns: true},
+	mvuPath + ".Derived.Watch":     {returns: true},
+	mvuPath + ".Store.Read":        {returns: true},
+	mvuPath + ".Source.Read":       {returns: true},
+	mvuPath + ".Derived.Read":      {returns: true},
+	mvuPath + ".Find":              {returns: true},
+	mvuPath + ".Store.In":          {returns: true},
 	mvuPath + ".Handle.Initial":    {returns: true},
 	mvuPath + ".Handle.Reduce":     {returns: true},
 	mvuPath + ".Call.Prev":         {returns: true},
@@ -74,6 +109,8 @@ var entryPoints = map[string]entry{
 	mvuPath + ".Call.FollowUp":      {dispatches: true},
 	mvuPath + ".To":                 {sends: true},
 	mvuPath + ".After":              {sends: true},
+	mvuPath + ".Part.Cmd":           {sends: true},
+	mvuPath + ".Parts.Cmd":          {sends: true},
 }
 
 // isTrusted reports whether a package is one of Pawl's own, whose functions are
@@ -87,6 +124,9 @@ func (f *frame) enterPawl(c invocation, e entry) []*value {
 	if e.dispatches {
 		f.impure(c.site, dispatches, shortName(c.fn))
 	}
+	if e.reads {
+		f.impure(c.site, readsStore, shortName(c.fn))
+	}
 	roles := e.takes
 	for i, param := range parameters(c.fn.Signature()) {
 		if len(roles) > 0 && is[*types.Signature](param.Type()) {
@@ -94,7 +134,7 @@ func (f *frame) enterPawl(c invocation, e entry) []*value {
 			roles = roles[1:]
 		}
 	}
-	if !e.returns {
+	if !e.returns && !e.memoizes {
 		return nil
 	}
 	name := shortName(c.fn)
@@ -102,6 +142,9 @@ func (f *frame) enterPawl(c invocation, e entry) []*value {
 		name = types.ExprString(call.Fun)
 	}
 	state := path{Origin: published, ID: f.pass.Fset.Position(c.site.Pos()).Offset, Name: name + "()"}
+	if e.memoizes {
+		return []*value{{Funcs: []function{{Summary: &summary{Name: name, Results: []*value{at(state)}}}}}}
+	}
 	if e.inMap == "" {
 		return []*value{at(state)}
 	}
@@ -130,44 +173,3 @@ func (f *frame) register(site ast.Expr, callee *value, r role) {
 		}
 	}
 }
-
-// qualified returns "import/path.Name" or "import/path.Type.Method".
-func qualified(object types.Object) string {
-	if object.Pkg() == nil {
-		return object.Name()
-	}
-	return object.Pkg().Path() + "." + receiverPrefix(object) + object.Name()
-}
-
-// shortName returns "pkg.Name" or "Type.Method".
-func shortName(fn *types.Func) string {
-	if prefix := receiverPrefix(fn); prefix != "" || fn.Pkg() == nil {
-		return prefix + fn.Name()
-	}
-	return fn.Pkg().Name() + "." + fn.Name()
-}
-
-func receiverPrefix(object types.Object) string {
-	fn, ok := object.(*types.Func)
-	if !ok || fn.Signature().Recv() == nil {
-		return ""
-	}
-	t := types.Unalias(fn.Signature().Recv().Type())
-	if pointer, ok := t.(*types.Pointer); ok {
-		t = types.Unalias(pointer.Elem())
-	}
-	if named, ok := t.(*types.Named); ok {
-		return named.Obj().Name() + "."
-	}
-	return ""
-}
-
-// typeName returns the qualified name of a named type, without type arguments.
-func typeName(t types.Type) string {
-	if named, ok := types.Unalias(t).(*types.Named); ok {
-		return qualified(named.Obj())
-	}
-	return ""
-}
-
-func isMvuType(t types.Type, name string) bool { return typeName(t) == mvuPath+"."+name }

@@ -4,6 +4,7 @@ import (
 	"go/ast"
 	"go/token"
 	"go/types"
+	"slices"
 )
 
 // evalAll evaluates a list of expressions, or one call with several results.
@@ -115,21 +116,20 @@ func (f *frame) functionIn(v *types.Var) *value {
 	}
 	for outer := f.outer; outer != nil; outer = outer.outer {
 		if outer.locals[v] {
-			var funcs []function
-			for _, fn := range outer.heap.load(outer.variable(v)).funcs() {
-				fn.receiver = nil // its paths mean nothing in this frame
-				funcs = append(funcs, fn)
-			}
-			return &value{Funcs: funcs}
+			return detach(outer.heap.load(outer.variable(v)))
 		}
 	}
-	switch initial := f.initializers[v].(type) {
-	case *ast.FuncLit:
-		return &value{Funcs: []function{{literal: initial}}}
-	case *ast.Ident, *ast.SelectorExpr:
-		return f.eval(initial)
+	return detach(f.newFrame(nil).eval(f.initializers[v]))
+}
+
+// detach returns the functions of another frame's value. Their receivers are
+// dropped, since that frame's paths mean nothing in this one.
+func detach(v *value) *value {
+	funcs := slices.Clone(v.funcs())
+	for i := range funcs {
+		funcs[i].receiver = nil
 	}
-	return nil
+	return &value{Funcs: funcs}
 }
 
 func (f *frame) varOf(e ast.Expr) *types.Var {
@@ -176,6 +176,9 @@ func (f *frame) array(e ast.Expr) []ref {
 // key returns the step to an element. Keys that are spelled alike are taken to
 // be equal, which lets m[k] = clone(m[k]) make m[k] safe and no other element.
 func (f *frame) key(index ast.Expr) string {
+	if !f.counters[f.varOf(index)] {
+		index = f.spelling(index)
+	}
 	if f.counters[f.varOf(index)] {
 		return anyElement
 	}
@@ -183,6 +186,14 @@ func (f *frame) key(index ast.Expr) string {
 		return lastElement
 	}
 	return "[=" + types.ExprString(index) + "]"
+}
+
+// spelling returns the expression that a variable was declared with, or else e.
+func (f *frame) spelling(e ast.Expr) ast.Expr {
+	if source, ok := f.copies[f.varOf(e)]; ok {
+		return source
+	}
+	return e
 }
 
 // fields follows field indices from x, and returns the place and type reached.
@@ -247,8 +258,13 @@ func (f *frame) composite(e *ast.CompositeLit) *value {
 				f.eval(pair.Key)
 			}
 		}
-		if part := f.eval(element); part != nil {
-			v.Parts[step] = join(v.Parts[step], part)
+		part := f.eval(element)
+		if part == nil {
+			continue
+		}
+		v.Parts[step] = join(v.Parts[step], part)
+		if field, ok := entryPoints[typeName(f.info.TypeOf(e))+step]; ok {
+			f.register(element, part, field.takes[0])
 		}
 	}
 	if is[*types.Slice](t) || is[*types.Map](t) {

@@ -18,12 +18,15 @@ type frame struct {
 	outer     *frame                    // the frame that built this literal, if it is one
 	present   map[*types.Var]*types.Var // for v, ok := m[k], from ok to v
 	counters  map[*types.Var]bool       // loop variables that visit every element
+	copies    map[*types.Var]ast.Expr   // for id := c.ID, from id to c.ID
 	body      *activation
 	running   []*ast.FuncLit
 	literals  []pendingLiteral
 	ran       map[*ast.FuncLit]bool
 	later     bool // the code runs after the function returns, as an effect does
+	forwards  bool // see summary
 	fuel      int
+	applied   int
 	nesting   int // of callbacks within callbacks
 	events    []event
 	callbacks []callback
@@ -60,6 +63,7 @@ func (c *checker) newFrame(outer *frame) *frame {
 		locals:   map[*types.Var]bool{},
 		present:  map[*types.Var]*types.Var{},
 		counters: map[*types.Var]bool{},
+		copies:   map[*types.Var]ast.Expr{},
 		ran:      map[*ast.FuncLit]bool{},
 		fuel:     maxStatements,
 	}

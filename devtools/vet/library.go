@@ -58,6 +58,9 @@ func (f *frame) behave(c invocation, b behaviour) *value {
 	switch b {
 	case mutates:
 		f.touch(first.refs(), e)
+		if pointer, ok := f.info.TypeOf(e.operand).(*types.Pointer); ok && is[*types.Slice](pointer.Elem()) {
+			f.touch(f.heap.load(first.refs()).refs(), e) // as in heap.Push(&s.Queue, x)
+		}
 		return nil
 	case mutatesSecond:
 		e.operand = nil
@@ -100,7 +103,7 @@ func (f *frame) collectionCall(c invocation) []*value {
 	if sig.Recv() == nil {
 		return nil
 	}
-	elements := f.heap.elements(nth(c.args, 0))
+	elements := nth(c.args, 0).part(member)
 	results := make([]*value, sig.Results().Len())
 	for i := range results {
 		t := sig.Results().At(i).Type()

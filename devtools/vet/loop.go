@@ -99,6 +99,7 @@ func (f *frame) rangeStmt(s *ast.RangeStmt, label string) {
 		}
 	}
 	defer f.count(s.Key)()
+	defer f.count(s.Value)()
 	f.loop(label, false, func() {
 		f.assign(s.Key, nil)
 		f.assign(into, element)

@@ -18,6 +18,7 @@ const (
 	deref       = "*"      // through a pointer, slice or map, to the memory behind it
 	anyElement  = "[]"     // an element whose key is not known
 	lastElement = "[last]" // the element that append added
+	member      = "@"      // an element of an immutable collection, which not even a draft copies
 )
 
 // maxSteps bounds a route, so that walking a recursive type ends.
@@ -59,7 +60,7 @@ func (p path) String() string {
 	b.WriteString(p.Name)
 	for _, step := range p.Route.steps() {
 		switch {
-		case isElement(step):
+		case isElement(step), step == member:
 			b.WriteString("[…]")
 		case step != deref:
 			b.WriteString(step)

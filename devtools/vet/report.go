@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"go/ast"
 	"go/token"
+	"slices"
 
 	"golang.org/x/tools/go/analysis"
 )
@@ -20,6 +21,7 @@ const (
 	startsGoroutine
 	usesChannel
 	dispatches
+	readsStore
 )
 
 // An event is something that a function does and that some role forbids.
@@ -53,6 +55,7 @@ var sideEffects = map[fault]struct{ verb, remedy string }{
 	doesIO:          {"does I/O", "move it into an effect or an observer"},
 	startsGoroutine: {"starts a goroutine", "use an effect"},
 	usesChannel:     {"uses a channel", "move it into an effect or an observer"},
+	readsStore:      {"reads a store", "pass the value in, or in Derive use Read"},
 	dispatches:      {"dispatches", "send the command from an effect"},
 }
 
@@ -68,7 +71,7 @@ func (c *checker) reportBreach(e event, r role, bound bool) {
 	case !isEffect && e.Object.Origin == parameter && index >= 0:
 		if index == 1 && r.Command {
 			c.reportShared(e, r.Noun, "the command")
-		} else if index > 0 || !r.Draft {
+		} else if index > 0 || !r.Draft || slices.Contains(e.Object.Route.steps(), member) {
 			c.reportShared(e, r.Noun, "other states")
 		}
 	case !r.Pure:

@@ -86,17 +86,21 @@ func branches(s ast.Stmt) bool {
 	return false
 }
 
+// switchedOn returns x of switch x.(type).
 func switchedOn(s *ast.TypeSwitchStmt) ast.Expr {
 	if assign, ok := s.Assign.(*ast.AssignStmt); ok {
-		return assign.Rhs[0]
+		return ast.Unparen(assign.Rhs[0]).(*ast.TypeAssertExpr).X
 	}
-	return s.Assign.(*ast.ExprStmt).X
+	return ast.Unparen(s.Assign.(*ast.ExprStmt).X).(*ast.TypeAssertExpr).X
 }
 
 func (f *frame) assignStmt(s *ast.AssignStmt) {
 	values := f.evalAll(s.Rhs)
 	for i, lhs := range s.Lhs {
 		f.assign(lhs, nth(values, i))
+		if v := f.varOf(lhs); v != nil && s.Tok == token.DEFINE && len(s.Lhs) == len(s.Rhs) {
+			f.copies[v] = f.spelling(s.Rhs[i])
+		}
 	}
 	if len(s.Lhs) == 2 && len(s.Rhs) == 1 {
 		v, ok := f.varOf(s.Lhs[0]), f.varOf(s.Lhs[1])

@@ -15,6 +15,7 @@ type summary struct {
 	Name      string
 	Events    []event    `json:",omitempty"`
 	Callbacks []callback `json:",omitempty"`
+	Forwards  bool       `json:",omitempty"` // it passes a parameter as it is to a captured function, as a decorator does
 	Results   []*value   `json:",omitempty"`
 	Objects   []object   `json:",omitempty"` // what it allocates, and what it stores through parameters
 }
@@ -88,7 +89,7 @@ func (f *frame) summarize(name string, sig *types.Signature, body *ast.BlockStmt
 	results := f.run(sig, body, args)
 	f.runEscaped()
 
-	p := packer{frame: f, summary: &summary{Name: name, Events: f.events}, renamed: map[path]path{}, budget: 500}
+	p := packer{frame: f, summary: &summary{Name: name, Events: f.events, Forwards: f.forwards}, renamed: map[path]path{}, budget: 200}
 	if slices.ContainsFunc(results, func(v *value) bool { return v != nil }) {
 		p.Results = p.packAll(results)
 	}
@@ -98,7 +99,7 @@ func (f *frame) summarize(name string, sig *types.Signature, body *ast.BlockStmt
 	}
 	stored := slices.DeleteFunc(slices.Collect(maps.Keys(f.heap)), func(o path) bool { return o.Origin != parameter })
 	slices.SortFunc(stored, func(a, b path) int { return strings.Compare(a.Name+string(a.Route), b.Name+string(b.Route)) })
-	for _, o := range stored {
+	for _, o := range stored[:min(len(stored), maxRefs)] {
 		contents := p.pack(f.heap[o], 0)
 		p.Objects = append(p.Objects, object{o, contents})
 	}

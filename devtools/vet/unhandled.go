@@ -98,7 +98,7 @@ func (k *commands) checkUse(use ast.Expr) {
 			return p.Name()
 		})
 	}
-	k.report(use, "unhandled", fmt.Sprintf("no reducer handles %s: pass mvu.On(...) for it to the NewStore of %s", short(command), short(state)), nil)
+	k.report(use, "unhandled", fmt.Sprintf("no reducer handles %s: pass mvu.On(...) for it with the other reducers of %s", short(command), short(state)), nil)
 }
 
 // anyCommand follows a state's name in handled when a reducer takes an interface.
@@ -137,7 +137,7 @@ func (k *commands) visit(node ast.Node) bool {
 		k.visitAssertion(node.X, node.Type)
 	case *ast.TypeSwitchStmt:
 		for _, clause := range node.Body.List {
-			k.visitAssertion(ast.Unparen(switchedOn(node)).(*ast.TypeAssertExpr).X, clause.(*ast.CaseClause).List...)
+			k.visitAssertion(switchedOn(node), clause.(*ast.CaseClause).List...)
 		}
 	}
 	return true
@@ -156,7 +156,7 @@ func (k *commands) visitAssertion(subject ast.Expr, asserted ...ast.Expr) {
 	}
 }
 
-// visitInstance notes a use of NewStore, or of any generic function that makes
+// visitInstance notes a use of NewStore and its like, or of any generic function that makes
 // a store's option from a command type: On, Try, or a wrapper of them.
 func (k *commands) visitInstance(id *ast.Ident) {
 	instance := k.info.Instances[id]
@@ -164,8 +164,12 @@ func (k *commands) visitInstance(id *ast.Ident) {
 	if !ok {
 		return
 	}
-	if qualified(k.info.Uses[id]) == mvuPath+".NewStore" {
-		if state := fullName(instance.TypeArgs.At(0)); k.inTest(id.Pos()) {
+	e := entryPoints[qualified(k.info.Uses[id])]
+	if e.watches {
+		return
+	}
+	if e.hosts {
+		if state := fullName(instance.TypeArgs.At(instance.TypeArgs.Len() - 1)); k.inTest(id.Pos()) {
 			k.storedInTests.add(state)
 		} else {
 			k.stored.add(state)

@@ -116,6 +116,15 @@ func TestPawlvet(t *testing.T) {
 		assert.Zero(t, status)
 	})
 
+	t.Run("blames a dependency only for what it is sure to do", func(t *testing.T) {
+		m := newModule(t, root)
+		m.write("deck/cards/go.mod", "module example.com/cards\n\ngo 1.26.0\n")
+		output, status := m.run("go", "mod", "edit", "-require=example.com/cards@v1.0.0", "-replace=example.com/cards=./deck/cards")
+		require.Zero(t, status, output)
+		output, _ = m.run(pawlvet, "./deck")
+		assert.ElementsMatch(t, faults(t, "testdata/deck"), reported(output), output)
+	})
+
 	t.Run("fails on code that does not compile", func(t *testing.T) {
 		m := newModule(t, root)
 		m.write("broken.go", "package app\n\nvar _ = missing\n")
