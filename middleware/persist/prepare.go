@@ -28,49 +28,50 @@ func (j *Journal) Wrap(next mvu.Handler) mvu.Handler {
 		if command == nil {
 			return next(c)
 		}
-		if command.unstored.Times {
-			if err := useWallClock(c, command); err != nil {
-				return err
-			}
-		}
-		if command.unstored.Excluded || s.state.unstored.Excluded {
-			return s.rehearse(c, command, next)
+		step, altered, err := s.asReplayed(c, command)
+		switch {
+		case err != nil:
+			return unstorable(c.Store(), c.Name(), err)
+		case altered || s.state.unstored.Excluded:
+			return s.rehearse(c, step, altered, next)
 		}
 		return next(c)
 	}
 }
 
-// useWallClock takes the monotonic readings off a command's times. They cannot be
-// stored, and a reducer that subtracts times would otherwise get another result
-// on replay.
-func useWallClock(c *mvu.Call, command *coder) error {
-	if _, err := command.encode(c.Payload()); err != nil { // it may contain itself
-		return unstorable(c.Store(), c.Name(), err)
+// asReplayed returns the call's command as replay would have it, and whether that
+// differs from the live one.
+//
+// It first takes the monotonic readings off the live command's times, if it can.
+// A reducer that subtracts times would otherwise get another result on replay.
+func (s *store) asReplayed(c *mvu.Call, command *coder) (step mvu.Step, altered bool, err error) {
+	u := command.unstored
+	if !u.Times && !u.Excluded {
+		return c.Step(), false, nil
 	}
-	if cmd, changed := command.unstored.WallClock(c.Command()); changed {
-		return c.Rewrite(cmd)
+	p, err := command.encode(c.Payload()) // which also shows that it does not contain itself
+	if err != nil {
+		return step, false, err
 	}
-	return nil
+	if cmd, monotonic := u.WallClock(c.Payload()); monotonic {
+		// A command for a part of the state cannot be addressed again from here.
+		direct := reflect.DeepEqual(c.Step(), s.handle.To(c.Payload()))
+		altered = !direct || c.Rewrite(cmd) != nil
+	}
+	if _, dropped := u.WithExcluded(c.Payload(), nil); !dropped && !altered {
+		return c.Step(), false, nil
+	}
+	step, err = s.handle.Decode(c.Name(), func(into any) error { return command.decode(&p, into) })
+	return step, true, err
 }
 
 // rehearse reduces a command as replay would, without what json:"-" keeps out of
 // storage. If the real result then differs, the whole state is journaled instead.
 // The rehearsal goes first, so that a reducer that appends in place ends up with
 // the real values.
-func (s *store) rehearse(c *mvu.Call, command *coder, next mvu.Handler) error {
+func (s *store) rehearse(c *mvu.Call, step mvu.Step, altered bool, next mvu.Handler) error {
 	prev, differs := s.withInitial(c.Prev())
-	step := c.Step()
-	if command.unstored.Excluded {
-		p, err := command.encode(c.Payload())
-		if err != nil {
-			return unstorable(c.Store(), c.Name(), err)
-		}
-		if _, dropped := command.unstored.WithExcluded(c.Payload(), nil); dropped {
-			differs = true
-			step, _ = s.handle.Decode(c.Name(), func(into any) error { return command.decode(&p, into) }) // Reduce returns its error
-		}
-	}
-	if !differs {
+	if !differs && !altered {
 		return next(c)
 	}
 	replayed, replayErr := s.handle.Reduce(value.Clipped(prev), step)

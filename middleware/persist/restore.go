@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"context"
+	"crypto/sha256"
 	"errors"
 	"fmt"
 	"reflect"
@@ -141,6 +142,9 @@ func (s *store) open() (any, error) {
 	// Later commands build on this state, so it is saved unless it is stored
 	// already. That covers migrations, resets, new fields and a replayed tail.
 	if len(s.history) > 0 && len(tail) == 0 && s.holds(base, &payload) {
+		if s.part != nil {
+			s.digest = sha256.Sum256(payload.Data)
+		}
 		return state, nil
 	}
 	return state, s.put(ctx, payload, s.written, s.tally)

@@ -2,6 +2,7 @@ package persist
 
 import (
 	"context"
+	"crypto/sha256"
 	"errors"
 	"fmt"
 	"slices"
@@ -140,7 +141,8 @@ func (s *store) snapshot(ctx context.Context) error {
 	if _, worded := errors.AsType[*UnstorableError](err); worded {
 		return err
 	}
-	if err == nil {
+	// A change to what is not saved need not be, unless it puts off an expiry.
+	if err == nil && (s.part == nil || s.expiry > 0 || s.digest != sha256.Sum256(p.Data)) {
 		err = s.put(ctx, p, seq, t)
 	}
 	if err != nil {
@@ -165,10 +167,13 @@ func (s *store) put(ctx context.Context, p storage.Payload, seq uint64, t tally)
 		keep = retention{}
 	}
 	kept, drop := keep.apply(s.history, snap)
+	s.digest = [sha256.Size]byte{} // if it fails, what is stored may not be known
 	if err := s.j.backend.Save(ctx, snap, drop); err != nil {
 		return err
 	}
-	s.history = kept
+	if s.history = kept; s.part != nil {
+		s.digest = sha256.Sum256(p.Data)
+	}
 	s.j.mu.Lock()
 	defer s.j.mu.Unlock()
 	s.stateSize = uint64(len(p.Data))

@@ -1,6 +1,7 @@
 package persist
 
 import (
+	"crypto/sha256"
 	"encoding/json"
 	"maps"
 	"slices"
@@ -21,9 +22,10 @@ type store struct {
 	commands       map[string]*coder // by name
 	commandSecrets string
 
-	// saving is held throughout a save, and guards history and closed.
+	// saving is held throughout a save, and guards the fields after it.
 	saving  sync.Mutex
 	history []storage.Snapshot // without their Data, oldest first
+	digest  [sha256.Size]byte  // of the last state saved, if the store is snapshot-only
 	closed  bool
 
 	linked uint64 // scratch space for Journal.link

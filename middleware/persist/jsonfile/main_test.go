@@ -1,0 +1,21 @@
+package jsonfile_test
+
+import (
+	"path/filepath"
+	"testing"
+
+	"go.uber.org/goleak"
+
+	"github.com/pawl/pawl/middleware/persist/jsonfile"
+	"github.com/pawl/pawl/middleware/persist/persisttest"
+	"github.com/pawl/pawl/middleware/persist/storage"
+)
+
+func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
+
+func TestConformance(t *testing.T) {
+	persisttest.Run(t, func(t *testing.T) persisttest.Open {
+		path := filepath.Join(t.TempDir(), "app.json")
+		return func() (storage.Backend, error) { return jsonfile.Open(path) }
+	})
+}
