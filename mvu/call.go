@@ -109,10 +109,14 @@ func (c *Call) Origin() Origin { return c.origin }
 func (c *Call) Attempt() int { return int(c.attempt) }
 
 // Rewrite replaces the command with one that could be dispatched to the same
-// store. Call it before next. Reducers, observers and the journal get only the new command.
+// store; a [Step] for that store stands for its command. Call it before next.
+// Reducers, observers and the journal get only the new command.
 func (c *Call) Rewrite(cmd any) error {
 	if c.sealed {
 		return c.tooLate("Rewrite")
+	}
+	if step, ok := cmd.(Step); ok && step.store == c.store {
+		cmd = step.command
 	}
 	if err := c.body.rewrite(cmd); err != nil {
 		return err

@@ -42,7 +42,7 @@ func TestMiddlewareCannotMakeDispatchLie(t *testing.T) {
 func TestRewriteReplacesTheCommandForEveryone(t *testing.T) {
 	s := newCounter(t, newProvider(t, mvu.Use(around(func(c *mvu.Call, next mvu.Handler) error {
 		assert.ErrorIs(t, next(c), mvu.ErrUnhandled)
-		assert.NoError(t, c.Rewrite(Add{By: 7}))
+		assert.NoError(t, c.Rewrite(c.Handle().To(Add{By: 7})))
 		assert.NoError(t, next(c))
 		return next(c) // starts from the same state again
 	}))), "s")

@@ -5,6 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"reflect"
+
+	"github.com/pawl/pawl/internal/goroutine"
 )
 
 // Cmd makes the struct that embeds it a command for stores of S. Dispatching
@@ -33,7 +35,13 @@ type Command[S any] interface{ commandFor(S) }
 func Dispatch[S any, C Command[S]](s *Store[S], cmd C) error {
 	if s != nil && s.handle.direct.Load() {
 		if r := s.byType[typeKey(reflect.TypeFor[C]())]; r != nil && r.plain != nil {
-			return dispatchDirect(s, r, cmd)
+			var t turn
+			if done, err := commitDirect(s, r, cmd, &t); done {
+				if t.ticket != 0 {
+					s.handle.engine.deliver(context.Background(), goroutine.Current(), t)
+				}
+				return err
+			}
 		}
 	}
 	return DispatchAll(context.Background(), To(s, cmd))
@@ -69,6 +77,8 @@ type Step struct {
 	store   *Handle
 	command any
 	err     error // why the step could not be made
+
+	seq, cause uint64 // for Replicate
 }
 
 // To pairs a command with its store, for [DispatchAll].
@@ -91,7 +101,7 @@ func DispatchAll(ctx context.Context, steps ...Step) error {
 	if err != nil {
 		return err
 	}
-	return e.dispatch(request{ctx: ctx, steps: steps, lineage: e.lineageOf(ctx)})
+	return e.dispatch(request{ctx: ctx, lineage: e.lineageOf(ctx)}, steps)
 }
 
 // engineOf checks a request, and returns the one engine that it is for.

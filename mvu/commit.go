@@ -21,12 +21,12 @@ type commit struct {
 	settled   bool
 	conflict  bool // it has to be reduced again
 	turn      turn
-	followUps []request
+	followUps []followUp
 }
 
 // reduce passes each step through the middleware, and moves the heads on. If a
 // step fails, it sets c.err and moves them back.
-func (e *engine) reduce(c *commit, req request, attempt int32) {
+func (e *engine) reduce(c *commit, req request, steps []Step, attempt int32) {
 	c.calls = e.calls[:0]
 	returned := false
 	defer func() {
@@ -44,7 +44,7 @@ func (e *engine) reduce(c *commit, req request, attempt int32) {
 		}
 		e.calls = c.calls
 	}()
-	for _, step := range req.steps {
+	for _, step := range steps {
 		if c.err = e.reduceStep(c, req, step, attempt); c.err != nil {
 			break
 		}
@@ -64,7 +64,8 @@ func (e *engine) reduceStep(c *commit, req request, step Step, attempt int32) er
 		err = e.handler(call)
 	} else {
 		err = call.reduce()
-		call.effect = nil
+		call.effect, call.lineage = nil, &lineage{cause: step.cause}
+		e.seq = max(e.seq+1, step.seq) - 1
 	}
 	call.sealed = true
 	if err != nil {
@@ -200,6 +201,6 @@ func (e *engine) hook(call *Call, fn func()) {
 func (c *commit) queueFollowUps(call *Call) {
 	ctx, lineage := context.WithoutCancel(call.ctx), call.descendants()
 	for _, step := range call.extras.followUps {
-		c.followUps = append(c.followUps, request{ctx: ctx, steps: []Step{step}, lineage: &lineage})
+		c.followUps = append(c.followUps, followUp{request{ctx: ctx, lineage: &lineage}, step})
 	}
 }

@@ -15,5 +15,5 @@
 package mvu
 
 // To follow one command through the source, read command.go, dispatch.go,
-// commit.go, journal.go, deliver.go and runner.go, in that order. engine.go
-// says which lock guards what.
+// commit.go, journal.go, deliver.go and runner.go, in that order. direct.go is a
+// short cut through the middle three, and engine.go says which lock guards what.

@@ -147,24 +147,26 @@ func (e *engine) fallBack(written int, err error) int {
 	return len(e.pending)
 }
 
+// At returns the step with the Seq and the cause that it had where it was
+// committed, for [Provider.Replicate]. Dispatching ignores them.
+func (s Step) At(seq, cause uint64) Step {
+	s.seq, s.cause = seq, cause
+	return s
+}
+
 // Replicate applies a commit that another writer has already made durable. It
-// is for a [Journal], in Write or on a goroutine of its own. seq is the Seq of
-// the first step; if that is already taken, the next free one is used.
+// is for a [Journal], in Write or on a goroutine of its own. Each step keeps the
+// Seq given to [Step.At], unless that is already taken here. Later commands get
+// a Seq above through, the last of the whole commit; so call it, with no steps,
+// for a commit to stores that are not open, too.
 //
 // The steps pass through no handler, reach no journal and start no effect.
 // Observers and [Committer] middleware see them as [Replicated]. Local commands
 // in flight are reduced again afterwards. If a step fails, none is applied.
-func (p *Provider) Replicate(seq uint64, steps ...Step) error {
-	if len(steps) == 0 {
-		return nil
-	}
-	req := request{ctx: context.Background(), steps: steps, origin: Replicated}
-	e, err := engineOf(req.ctx, steps)
-	if err != nil {
+func (p *Provider) Replicate(through uint64, steps ...Step) error {
+	e, req := p.engine, request{ctx: context.Background(), origin: Replicated}
+	if err := e.check(req.ctx, steps); err != nil {
 		return err
-	}
-	if e != p.engine {
-		return fmt.Errorf("mvu: store %q belongs to another provider: call Replicate on its own", steps[0].store.name)
 	}
 	c := commit{owner: goroutine.Current()}
 	if e.head.HeldBy(c.owner) {
@@ -183,7 +185,7 @@ func (p *Provider) Replicate(seq uint64, steps ...Step) error {
 	for e.writer != 0 && !inWrite {
 		e.settled.Wait()
 	}
-	if err := e.admit(req); err != nil {
+	if err := e.admit(req, steps); err != nil {
 		return err
 	}
 	if n := len(e.pending); n > 0 {
@@ -193,14 +195,20 @@ func (p *Provider) Replicate(seq uint64, steps ...Step) error {
 		e.endBatch(e.pending[n-1], nil, ErrConflict)
 	}
 
-	e.seq = max(e.seq+1, seq) - 1
-	e.reduce(&c, req, 1)
-	if c.err == nil {
+	e.reduce(&c, req, steps, 1)
+	defer clear(c.calls)
+	if c.err != nil {
+		e.seq = e.published
+		return c.err
+	}
+	e.seq = max(e.seq, through)
+	if len(steps) > 0 {
 		e.settle(&c, !inWrite)
 	}
-	e.seq = e.published
-	clear(c.calls)
-	return c.err
+	e.mu.Lock()
+	e.published = e.seq
+	e.mu.Unlock()
+	return nil
 }
 
 func (e *engine) setWriter(id goroutine.ID) {

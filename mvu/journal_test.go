@@ -141,7 +141,7 @@ func TestConflictCatchesUpAndReducesAgain(t *testing.T) {
 	overtake := func(seq uint64, by int) {
 		j.onWrite = func() error {
 			j.onWrite = nil
-			assert.NoError(t, p.Replicate(seq, mvu.To(s, Take{By: by})))
+			assert.NoError(t, p.Replicate(seq, mvu.To(s, Take{By: by}).At(seq, 0)))
 			return mvu.ErrConflict
 		}
 	}
@@ -162,11 +162,17 @@ func TestReplicateIsInertAndAtomic(t *testing.T) {
 	p := newProvider(t, mvu.Use(j))
 	s := newCounter(t, p, "counter")
 
-	assert.ErrorIs(t, p.Replicate(50, mvu.To(s, Add{By: 1}), mvu.To(s, Take{By: 2})), errOverdrawn)
-	require.NoError(t, p.Replicate(7, mvu.To(s, Add{By: 1}), mvu.To(s, Start{Effect: sends(Add{By: 100})})))
+	var seen []string
+	s.Observe(func(c mvu.Change[Counter]) { seen = append(seen, fmt.Sprint(c.Seq, "<-", c.Cause)) })
+
+	assert.ErrorIs(t, p.Replicate(51, mvu.To(s, Add{By: 1}).At(50, 0), mvu.To(s, Take{By: 2})), errOverdrawn)
+	require.NoError(t, p.Replicate(10, mvu.To(s, Add{By: 1}).At(7, 3), mvu.To(s, Start{Effect: sends(Add{By: 100})}).At(9, 0)))
 	require.NoError(t, p.Idle(t.Context()))
 	require.NoError(t, mvu.Dispatch(s, Add{By: 1}))
+	require.NoError(t, p.Replicate(20))
+	require.NoError(t, mvu.Dispatch(s, Add{By: 1}))
 
-	assert.Equal(t, 2, s.State().N)
-	assert.Equal(t, [][]uint64{{9}}, j.batches.get())
+	assert.Equal(t, 3, s.State().N)
+	assert.Equal(t, []string{"7<-3", "9<-0", "11<-0", "21<-0"}, seen)
+	assert.Equal(t, [][]uint64{{11}, {21}}, j.batches.get())
 }

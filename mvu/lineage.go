@@ -83,7 +83,7 @@ func DispatchWait[S any, C Command[S]](ctx context.Context, s *Store[S], cmd C) 
 	}
 	w := new(waiter)
 	l.waiter = w
-	err = e.dispatch(request{ctx: ctx, steps: steps, lineage: &l})
+	err = e.dispatch(request{ctx: ctx, lineage: &l}, steps)
 
 	e.mu.Lock()
 	if stopped := e.await(ctx, func() bool { return w.jobs == 0 }); stopped != nil && err == nil {

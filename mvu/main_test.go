@@ -41,7 +41,7 @@ type Misbehave struct {
 }
 
 // Stray has no reducer.
-type Stray struct{ mvu.Cmd[Counter] }
+type Stray struct{ mvu.Cmd[Counter] } //pawlvet:ignore on purpose
 
 var (
 	errOverdrawn = errors.New("overdrawn")

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"unicode"
 	"unicode/utf8"
+	"unsafe"
 )
 
 // maxNameLength limits, in bytes, the name of a store, scope or command.
@@ -40,6 +41,7 @@ func commandName(t reflect.Type) string {
 	return qualifier.ReplaceAllString(t.Name(), "")
 }
 
-// typeKey identifies a type by its address, which is several times quicker to
-// look up in a map than the reflect.Type itself.
-func typeKey(t reflect.Type) uintptr { return reflect.ValueOf(t).Pointer() }
+// typeKey identifies a type by the address that a reflect.Type holds, which is
+// several times quicker to look up in a map than the interface itself. It is
+// reflect.ValueOf(t).Pointer() without the checks.
+func typeKey(t reflect.Type) uintptr { return (*[2]uintptr)(unsafe.Pointer(&t))[1] }

@@ -15,7 +15,7 @@ type rule[S any] struct {
 	// toPayload is the inverse of command; nil if the command is its own payload.
 	toPayload func(Command[S]) any
 
-	// plain is the function given to On or Try, for dispatchDirect.
+	// plain is the function given to On or Try, for commitDirect.
 	plain any
 }
 

@@ -1,3 +1,5 @@
+//pawlvet:ignore-file these tests count the runs of pure functions
+
 package mvu_test
 
 import (
