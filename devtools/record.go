@@ -1,0 +1,216 @@
+package devtools
+
+import (
+	"encoding/json"
+	"fmt"
+	"reflect"
+	"sync"
+	"time"
+
+	"github.com/pawl/pawl/internal/value"
+	"github.com/pawl/pawl/mvu"
+)
+
+// life is one store from its opening to its closing. A name may have many.
+type life struct {
+	name, stateType string
+	handle          *mvu.Handle // nil in a file
+	secretive       bool        // its state can hold a secret
+	opened          uint64      // the ID of the last entry before it opened
+	order           uint64
+
+	// Guarded by Recorder.mu.
+	last *mvu.Call // its last commit in the tail, whose state is thus not boxed
+	head any       // its state, if it is used and there is no last
+	used bool
+
+	// Set once, before it joins a segment's closed stores.
+	closedAfter uint64 // the ID of the last entry before it closed
+	final       any
+
+	// Only the hooks use these.
+	touched  bool
+	kept     any // the newest of its states that the tail holds
+	commits  int // in the tail
+	previous int // the index in the tail of the last of those
+	flatType reflect.Type
+	flatSize int64
+
+	// In a file.
+	start   json.RawMessage // its state before its first entry; nil if unknown
+	initial bool            // start is the state that was given to NewStore
+}
+
+// record is an entry as it is kept. It never changes once it is in a segment.
+type record struct {
+	seq     uint64 // of a rejected command, that of the last commit before it
+	cause   uint64
+	at      int64 // Unix nanoseconds
+	took    time.Duration
+	life    *life
+	name    string
+	payload any // in a file, a json.RawMessage
+	*detail     // never nil; most records share plain
+}
+
+// detail is what few records need, kept apart so that the rest stay small.
+type detail struct {
+	failure    *failure
+	effects    []string
+	via        string
+	viaID      uint64
+	site       *site
+	isSet      bool
+	replicated bool
+	checkpoint bool // before is set
+	before     any
+	*result    // in a file
+}
+
+// result is what a file says that a command did.
+type result struct {
+	diffKnown bool
+	diff      []Change
+	after     json.RawMessage // the whole state, where the file has it
+	opaque    string          // why the payload cannot be decoded, if it cannot
+}
+
+var plain = new(detail)
+
+// edit returns the record's own detail.
+func (rec *record) edit() *detail {
+	if rec.detail == plain {
+		rec.detail = new(detail)
+	}
+	return rec.detail
+}
+
+func (rec *record) json() json.RawMessage {
+	if rec.life.handle == nil {
+		return rec.payload.(json.RawMessage)
+	}
+	return value.JSON(rec.payload)
+}
+
+// failure is the error of a rejected command.
+type failure struct {
+	once      sync.Once
+	err       error
+	witnesses []any
+	text      string
+}
+
+func (f *failure) String() string {
+	f.once.Do(func() {
+		if f.err != nil {
+			f.text = scrub(f.err, f.witnesses...)
+		}
+		f.err, f.witnesses = nil, nil
+	})
+	return f.text
+}
+
+// scrub returns an error's text, never empty, without the secrets that it or
+// the witnesses hold. fmt survives an Error method that panics.
+func scrub(err error, witnesses ...any) string {
+	if text := value.Scrub(fmt.Sprint(err), append([]any{err}, witnesses...)...); text != "" {
+		return text
+	}
+	return fmt.Sprintf("%T", err)
+}
+
+// record adds a command to the tail.
+func (r *Recorder) record(f *flight, err error) {
+	c, l := f.call, f.life
+	if f.start-r.synced > time.Second { // the wall clock may have been set, or the machine have slept
+		now := time.Now()
+		r.wall, r.synced = time.Duration(now.UnixNano())-now.Sub(r.epoch), f.start
+	}
+	rec := record{
+		seq: r.seq, cause: c.Cause(), at: int64(r.wall + f.start), took: f.took,
+		life: l, name: c.Name(), payload: c.Payload(), detail: plain,
+	}
+	if c.IsSet() {
+		rec.edit().isSet = true
+	}
+	if f.site != nil {
+		rec.edit().site = f.site
+	}
+	if run, ok := c.Context().Value(effectKey{r}).(*Effect); ok && run.Cause == rec.cause {
+		rec.edit().via, rec.viaID = run.Name, run.ID
+	}
+	size := recordSize
+	if err == nil {
+		size += r.committed(&rec, c)
+	} else {
+		rec.edit().failure = &failure{err: err, witnesses: f.witnesses}
+		size += failureSize + weigh(err, nil, commandSamples) + weigh(rec.payload, nil, commandSamples)
+		if l.secretive {
+			size += r.keep(l, c.Prev()) + weigh(c.Next(), c.Prev(), commandSamples)
+		}
+	}
+	if rec.detail != plain {
+		size += detailSize
+		if rec.site != nil {
+			size += siteSize
+		}
+	}
+	records := r.tail.records
+	if records == nil {
+		records = make([]record, 0, r.segmentEntries())
+	}
+	records = append(records, rec) // past the length that any reader has
+
+	r.mu.Lock()
+	r.tail.records, r.seq = records, rec.seq
+	r.tail.bytes += size
+	if err == nil {
+		l.last, l.head = c, nil
+	}
+	r.announce()
+	r.mu.Unlock()
+	r.trim()
+}
+
+// committed completes the record of a commit, and returns the memory that it holds.
+func (r *Recorder) committed(rec *record, c *mvu.Call) (size int64) {
+	l := rec.life
+	rec.seq = c.Seq()
+	if names := c.Effects(); len(names) > 0 {
+		rec.edit().effects = names
+		size += int64(cap(names)) * stringSize
+	}
+	if c.Origin() == mvu.Replicated {
+		rec.edit().replicated = true
+	}
+	if l.commits == 0 {
+		rec.edit().checkpoint, rec.before = true, c.Prev()
+		size += r.keep(l, rec.before)
+	}
+	switch t := reflect.TypeOf(rec.payload); {
+	case rec.isSet:
+		size += r.keep(l, rec.payload) + int64(len(rec.name))
+	case t == l.flatType:
+		size += l.flatSize
+	case layoutOf(t).flat:
+		l.flatType, l.flatSize = t, weigh(rec.payload, nil, 1)
+		size += l.flatSize
+	case l.commits > 0: // a poller may well send the same large thing again
+		size += weigh(rec.payload, r.tail.records[l.previous].payload, commandSamples)
+	default:
+		size += weigh(rec.payload, nil, commandSamples)
+	}
+	l.commits, l.previous = l.commits+1, len(r.tail.records)
+	return size
+}
+
+// keep notes that the tail holds a state. It returns the memory that only the
+// state kept before it holds, which is the price of that older one.
+func (r *Recorder) keep(l *life, state any) int64 {
+	if !l.touched {
+		r.touched, l.touched = append(r.touched, l), true
+	}
+	older := l.kept
+	l.kept = state
+	return weigh(older, state, commandSamples)
+}

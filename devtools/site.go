@@ -1,0 +1,52 @@
+package devtools
+
+import (
+	"reflect"
+	"runtime"
+	"strconv"
+	"strings"
+
+	"github.com/pawl/pawl/mvu"
+)
+
+// site is the stack of a dispatch, which becomes text only when it is read.
+type site struct {
+	stack [32]uintptr
+	text  string // in a file
+}
+
+func callSite() *site {
+	s := new(site)
+	runtime.Callers(3, s.stack[:])
+	return s
+}
+
+var corePrefix = reflect.TypeFor[mvu.Call]().PkgPath() + "."
+
+// String returns the place that called into the core. Going outwards, the stack
+// is middleware, then the core, then that place.
+func (s *site) String() string {
+	if s == nil {
+		return ""
+	}
+	if s.text != "" {
+		return s.text
+	}
+	frames, entered := runtime.CallersFrames(s.stack[:]), false
+	for more := true; more; {
+		var f runtime.Frame
+		f, more = frames.Next()
+		switch {
+		case strings.HasPrefix(f.Function, corePrefix):
+			entered = true
+		case !entered:
+		case f.File == "" || strings.HasPrefix(f.Function, "runtime."):
+			return ""
+		case !strings.HasSuffix(f.Function, "devtools.(*Recorder).WrapEffect"):
+			return f.File + ":" + strconv.Itoa(f.Line)
+		default: // an effect of the core's own, such as After
+			return ""
+		}
+	}
+	return ""
+}
