@@ -177,7 +177,7 @@ func TestDerivedWatchEndsWithItsScope(t *testing.T) {
 		synctest.Wait()
 		require.NoError(t, mvu.Dispatch(s, Add{By: 1}))
 		require.NoError(t, scope.Close())
-		<-done
+		require.NoError(t, <-done)
 		assert.Equal(t, []Counter{{0}, {1}}, seen)
 	})
 }

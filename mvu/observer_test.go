@@ -75,7 +75,7 @@ func TestStalledWatcherHoldsNothingUp(t *testing.T) {
 		}
 		require.NoError(t, s.Close())
 		close(release)
-		<-done
+		require.NoError(t, <-done)
 		assert.Equal(t, []int{0, 100_000}, seen)
 	})
 }
