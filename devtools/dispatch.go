@@ -150,7 +150,7 @@ func fieldsOf(t reflect.Type, outer []reflect.Type) (fields []Shape) {
 			continue
 		}
 		s := shapeOf(f.Type, outer)
-		s.Name, s.Secret = cmp.Or(name, f.Name), slices.Contains(strings.Split(f.Tag.Get("mvu"), ","), "secret")
+		s.Name, s.Secret = cmp.Or(name, f.Name), isSecret(f)
 		if slices.Contains(strings.Split(options, ","), "string") && s.Fields == nil && s.Elem == nil {
 			s.Kind, s.Zero = "string", value.JSON(string(s.Zero))
 		}

@@ -89,9 +89,30 @@ func (n *node) put(key string, part *node) bool {
 	return true
 }
 
-// patch applies changes, and reports whether they fitted. With strict, what each
-// replaces must also be there, or not there, as its Before says.
-func (n *node) patch(changes []Change, strict bool) bool {
+// fits reports whether what each change replaces is as its Before says.
+func (n *node) fits(changes []Change) bool {
+	for _, c := range changes {
+		old := n.find(c.Keys)
+		if old == nil || c.Before == nil {
+			if old != nil || c.Before != nil {
+				return false
+			}
+			parent := n.find(c.Keys[:len(c.Keys)-1])
+			if parent == nil || !parent.open() {
+				return false
+			}
+			if _, err := strconv.Atoi(c.Keys[len(c.Keys)-1]); parent.isArray && err != nil {
+				return false
+			}
+		} else if have := old.appendTo(nil); !bytes.Equal(have, c.Before) && len(documentChanges(have, c.Before)) > 0 {
+			return false
+		}
+	}
+	return true
+}
+
+// patch applies changes, and reports whether it could.
+func (n *node) patch(changes []Change) bool {
 	for _, c := range changes {
 		var part *node
 		if c.After != nil {
@@ -108,11 +129,6 @@ func (n *node) patch(changes []Change, strict bool) bool {
 		parent := n.find(c.Keys[:last])
 		if parent == nil || !parent.open() {
 			return false
-		}
-		if old := parent.find(c.Keys[last:]); strict && (part != nil || !parent.isArray) {
-			if (old == nil) != (c.Before == nil) || (old != nil && old.raw != nil && !bytes.Equal(old.raw, c.Before)) {
-				return false
-			}
 		}
 		if !parent.put(c.Keys[last], part) {
 			return false

@@ -33,6 +33,7 @@ type Entry struct {
 	Site     string   `json:"site,omitempty"`     // file:line, with [CallSites]
 
 	IsSet      bool `json:"isSet,omitempty"`      // its payload is the state that it produced
+	Reaction   bool `json:"reaction,omitempty"`   // mvu.React sent it, in the commit of its cause
 	Replicated bool `json:"replicated,omitempty"` // another node committed it
 	Skipped    bool `json:"skipped,omitempty"`    // see [Log.Skip]
 
@@ -53,7 +54,7 @@ func (h *history) entry(id uint64, rec *record) Entry {
 		ID: id, Seq: rec.seq, StateSeq: rec.seq, Store: rec.life.name, Name: rec.name,
 		Time: time.Unix(0, rec.at), Duration: rec.took,
 		Cause: rec.cause, Effect: rec.via, EffectID: rec.viaID, Effects: slices.Clone(rec.effects), Site: rec.site.String(),
-		IsSet: rec.isSet, Replicated: rec.replicated, Skipped: h.skipped[id], record: rec,
+		IsSet: rec.isSet, Reaction: rec.reaction, Replicated: rec.replicated, Skipped: h.skipped[id], record: rec,
 	}
 	if rec.failure != nil {
 		e.Seq, e.Error = 0, rec.failure.String()
@@ -80,7 +81,8 @@ type Query struct {
 	Since, Until  time.Time // Until is not included
 	MinDuration   time.Duration
 	// Text is words, each of which must occur in the store, name, payload or
-	// error, in any case. Secrets are masked first, so they cannot be guessed at.
+	// error, in any case. The payload of a Set, a whole state, is not searched.
+	// Secrets are masked first, so they cannot be guessed at.
 	Text string
 
 	NewestFirst bool
@@ -167,7 +169,10 @@ func (q *Query) matcher() func(*record) bool {
 var unescape = strings.NewReplacer(`\u003c`, "<", `\u003e`, ">", `\u0026`, "&", `\"`, `"`, `\\`, `\`)
 
 func (rec *record) mentions(words []string) bool {
-	text := rec.life.name + " " + rec.name + " " + unescape.Replace(string(rec.json()))
+	text := rec.life.name + " " + rec.name + " "
+	if !rec.isSet {
+		text += unescape.Replace(string(rec.json()))
+	}
 	if rec.failure != nil {
 		text += " " + rec.failure.String()
 	}

@@ -3,10 +3,14 @@ package devtools
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
+	"reflect"
+	"slices"
 
 	"github.com/pawl/pawl/internal/value"
 )
@@ -45,38 +49,59 @@ type storeLine struct {
 
 type entryLine struct {
 	Entry
-	Life    int             `json:"life"` // which of the store lines
-	Payload json.RawMessage `json:"payload"`
+	Life    int             `json:"life"`              // which of the store lines
+	Payload json.RawMessage `json:"payload,omitempty"` // a Set's follows from its diff
 	Opaque  string          `json:"opaque,omitempty"`
 	Diff    *[]Change       `json:"diff,omitempty"`
-	State   json.RawMessage `json:"state,omitempty"` // where no diff leads to the state's JSON
+	Patch   *[]Change       `json:"patch,omitempty"` // where the diff does not fit the state's JSON
+	State   json.RawMessage `json:"state,omitempty"` // where a journal has it
 }
 
 // Export writes the log as JSON Lines, for [Import]: each store's first state,
 // and each command with what it changed. Secrets are masked, and the first line
 // says whether there were any. Skipped entries are written as they happened.
-func (l *Log) Export(ctx context.Context, w io.Writer) error {
-	h := *l.history()
-	h.skipped = nil
+func (l *Log) Export(ctx context.Context, w io.Writer) (err error) {
+	h, effects := *l.history(), l.Effects()
+	h.skips = skips{}
 	head := header{Type: exportType, Format: exportFormat, Source: FromExport, First: h.first, Floor: h.floor}
 	if l.file != nil {
 		head.Source, head.Masked = l.file.source, l.file.masked
-	}
-	// The lines are gathered first, so that the header can tell what is in them.
-	var body bytes.Buffer
-	encoder := json.NewEncoder(&body)
-	if err := h.export(ctx, l.Effects(), func(ln line) error { return encoder.Encode(ln) }); err != nil {
+	} else if head.Masked, err = h.masksAny(ctx, effects); err != nil {
 		return err
 	}
-	head.Masked = head.Masked || bytes.Contains(body.Bytes(), []byte(value.Masked))
-
-	out := bufio.NewWriter(w) // which keeps the first error for Flush
-	_ = json.NewEncoder(out).Encode(head)
-	_, _ = body.WriteTo(out)
-	if err := out.Flush(); err != nil {
+	out := bufio.NewWriter(w)
+	encoder := json.NewEncoder(out)
+	if err = encoder.Encode(head); err == nil {
+		err = h.export(ctx, effects, func(ln line) error { return encoder.Encode(ln) })
+	}
+	if err = cmp.Or(err, out.Flush()); err != nil {
 		return fmt.Errorf("devtools: cannot write the export: %w", err)
 	}
 	return nil
+}
+
+// masksAny looks ahead, so that the first line can say whether anything is masked.
+func (h *history) masksAny(ctx context.Context, effects []Effect) (bool, error) {
+	possible := slices.ContainsFunc(h.stores, func(s standing) bool { return s.secretive }) ||
+		slices.ContainsFunc(effects, func(e Effect) bool { return e.Error != "" })
+	for _, rec := range h.between(0, Latest, false) {
+		possible = possible || rec.failure != nil || value.CanHoldSecret(reflect.TypeOf(rec.payload))
+	}
+	if !possible {
+		return false, nil
+	}
+	found := errors.New("masked")
+	err := h.export(ctx, effects, func(ln line) error {
+		text, err := json.Marshal(ln)
+		if bytes.Contains(text, []byte(value.Masked)) {
+			return found
+		}
+		return err
+	})
+	if errors.Is(err, found) {
+		return true, nil
+	}
+	return false, err
 }
 
 func (h *history) export(ctx context.Context, effects []Effect, write func(line) error) error {
@@ -99,17 +124,21 @@ func (h *history) export(ctx context.Context, effects []Effect, write func(line)
 			return err
 		}
 	}
+	kept := h.keptResults()
 	for id, rec := range h.between(0, Latest, false) {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		e := entryLine{Entry: h.entry(id, rec), Life: index[rec.life], Payload: rec.json()}
+		e := entryLine{Entry: h.entry(id, rec), Life: index[rec.life]}
 		switch {
 		case rec.failure != nil:
 		case rec.result == nil:
-			e.compute(players[e.Life], h.resultOf(id, h.stores[e.Life]))
+			e.compute(players[e.Life], kept[id])
 		default:
 			e.copyResult(rec.result)
+		}
+		if !rec.isSet || e.Diff == nil {
+			e.Payload = rec.json()
 		}
 		if err := write(line{Entry: &e}); err != nil {
 			return err
@@ -123,40 +152,52 @@ func (h *history) export(ctx context.Context, effects []Effect, write func(line)
 	return write(line{End: true})
 }
 
-// resultOf returns the state that a live commit really gave, if that was kept:
-// which it was for a store's last commit in a segment.
-func (h *history) resultOf(id uint64, s standing) *any {
-	for _, rec := range h.between(id+1, Latest, false) {
-		if rec.life == s.life && rec.failure == nil {
-			if rec.checkpoint {
-				return &rec.before
-			}
-			return nil
+// keptResults returns by ID the states that commits really gave, where those are
+// kept. With them, even an impure reducer's export ends at the true state.
+func (h *history) keptResults() map[uint64]*any {
+	kept, later := map[uint64]*any{}, map[*life]*any{}
+	for _, s := range h.stores {
+		later[s.life] = new(s.current())
+	}
+	for id, rec := range h.between(0, Latest, true) {
+		if rec.failure != nil {
+			continue
+		}
+		if state := later[rec.life]; state != nil {
+			kept[id] = state
+		}
+		if later[rec.life] = nil; rec.checkpoint {
+			later[rec.life] = &rec.before
 		}
 	}
-	return new(s.current())
+	return kept
 }
 
 // compute fills in what a live commit changed. p.doc follows what a reader of
 // the export will make of it.
-func (e *entryLine) compute(p *player, actual *any) {
+func (e *entryLine) compute(p *player, kept *any) {
 	before := p.state
-	if actual != nil {
-		p.state = *actual
+	if kept != nil {
+		p.state = *kept
 	} else {
 		p.play(e.record)
 	}
 	diff := append([]Change{}, changesOf(before, p.state)...)
-	if e.Diff = &diff; p.doc.patch(diff, true) {
+	e.Diff = &diff
+	if p.doc.fits(diff) && p.doc.patch(diff) {
 		return
 	}
-	// The JSON has another form than the state: a field is left out, say.
-	e.State = p.json()
-	p.doc = &node{raw: e.State}
+	// The JSON has another form than the state: it leaves a field out, say.
+	after := p.json()
+	e.Patch = new(append([]Change{}, documentChanges(p.doc.appendTo(nil), after)...))
+	p.doc.patch(*e.Patch)
 }
 
 func (e *entryLine) copyResult(r *result) {
 	if e.State, e.Opaque = r.after, r.opaque; r.diffKnown {
 		e.Diff = new(append([]Change{}, r.diff...))
+	}
+	if !value.Equal(r.patch, r.diff) {
+		e.Patch = new(append([]Change{}, r.patch...))
 	}
 }

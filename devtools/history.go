@@ -21,7 +21,13 @@ type history struct {
 	first, last uint64     // IDs; first is last+1 if there is no entry
 	floor, seq  uint64     // states are known from the one Seq to the other
 	stores      []standing // nil unless asked for
-	skipped     map[uint64]bool
+	skips
+}
+
+// skips is the entries that a view leaves out.
+type skips struct {
+	skipped   map[uint64]bool
+	firstSkip map[*life]uint64
 }
 
 // standing is a life, with a copy of the fields that change.
@@ -51,7 +57,7 @@ func (l *Log) capture(withStores bool) *history {
 	if r == nil {
 		return &l.file.history
 	}
-	h := &history{skipped: l.skipped}
+	h := &history{skips: l.skips}
 	r.mu.Lock()
 	sealed, tail := r.sealed, r.tail
 	h.floor, h.seq = r.floor, r.seq

@@ -1,29 +1,40 @@
 package devtools
 
 import (
+	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
+	"strings"
 )
 
 // maxFileEntries bounds what a file can make the process hold.
 const maxFileEntries = 2_000_000
 
 // Import reads what [Log.Export] wrote. The log needs no reducers: it has every
-// state and diff, and only cannot skip. Input that is not a whole export, or has
-// over 2,000,000 entries, gives [ErrInvalid]. It is all held in memory, so limit
-// the size of a reader that you do not trust.
+// state and diff, and only cannot skip. Import also reads the export of a
+// journal, masked or not, which gives what [OpenJournal] would.
+//
+// Input that is not a whole export, or has over 2,000,000 entries, gives
+// [ErrInvalid]. It is all held in memory, so limit a reader that you do not trust.
 func Import(r io.Reader) (*Log, error) {
 	d := json.NewDecoder(r)
-	var head header
+	var head struct {
+		header
+		Payload string `json:"payload"` // the Redux monitor wraps an export in this
+	}
 	if err := d.Decode(&head); err != nil {
 		return nil, fmt.Errorf("%w: this is not an export of a log: %w", ErrInvalid, err)
 	}
 	switch {
-	case head.Type != exportType:
+	case head.Type == "" && head.Payload != "":
+		return Import(strings.NewReader(head.Payload))
+	case head.Type == journalExportType && head.Format == journalExportFormat:
+		return importJournal(d, head.Masked)
+	case head.Type != exportType && head.Type != journalExportType:
 		return nil, fmt.Errorf("%w: this is not an export of a log: its first line should have the type %q", ErrInvalid, exportType)
-	case head.Format != exportFormat:
+	case head.Format != exportFormat || head.Type != exportType:
 		return nil, fmt.Errorf("%w: the export has format %d, and this program reads %d: use the version of Pawl that wrote it",
 			ErrInvalid, head.Format, exportFormat)
 	case head.First == 0 || head.First > Latest/2 || (head.Source != FromExport && head.Source != FromJournal):
@@ -34,18 +45,23 @@ func Import(r io.Reader) (*Log, error) {
 	for n := 2; ; n++ {
 		var ln line
 		err := d.Decode(&ln)
-		if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
-			err = errors.New("it is cut short")
-		} else if err == nil {
+		if err == nil {
 			err = f.read(ln)
 		}
 		if err != nil {
-			return nil, fmt.Errorf("%w: line %d of the export: %w: export it again", ErrInvalid, n, err)
+			return nil, errInLine(n, err)
 		}
 		if ln.End {
 			return f.log(), nil
 		}
 	}
+}
+
+func errInLine(n int, err error) error {
+	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
+		err = errors.New("it is cut short")
+	}
+	return fmt.Errorf("%w: line %d of the export: %w: export it again", ErrInvalid, n, err)
 }
 
 func newFile(source Source, first uint64) *file {
@@ -79,7 +95,7 @@ func (f *file) addEntry(e *entryLine) error {
 	switch {
 	case e.ID != f.last+1:
 		return fmt.Errorf("entry %d stands where %d should", e.ID, f.last+1)
-	case e.Life < 0 || e.Life >= len(f.stores) || e.Payload == nil:
+	case e.Life < 0 || e.Life >= len(f.stores) || (e.Payload == nil && (!e.IsSet || e.Diff == nil)):
 		return fmt.Errorf("entry %d lacks its store or its payload", e.ID)
 	case e.Error == "" && (e.Seq <= f.seq || e.Seq == Latest):
 		return fmt.Errorf("seq %d cannot follow seq %d", e.Seq, f.seq)
@@ -87,11 +103,20 @@ func (f *file) addEntry(e *entryLine) error {
 		return fmt.Errorf("there are over %d entries", maxFileEntries)
 	}
 	d := &detail{
-		effects: e.Effects, via: e.Effect, viaID: e.EffectID, isSet: e.IsSet, replicated: e.Replicated,
+		effects: e.Effects, via: e.Effect, viaID: e.EffectID, isSet: e.IsSet, reaction: e.Reaction, replicated: e.Replicated,
 		result: &result{diffKnown: e.Diff != nil, after: e.State, opaque: e.Opaque},
 	}
 	if e.Diff != nil && len(*e.Diff) > 0 {
 		d.diff = *e.Diff
+	}
+	if d.patch = d.diff; e.Patch != nil {
+		d.patch = *e.Patch
+	}
+	if id, life := e.ID, e.Life; e.Payload == nil {
+		d.produced = func() json.RawMessage {
+			players, _ := f.players(context.Background(), f.stores[life:life+1], id) // only the context could fail it
+			return players[0].json()
+		}
 	}
 	if e.Site != "" {
 		d.site = &site{text: e.Site}

@@ -1,6 +1,7 @@
 package devtools
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"maps"
@@ -16,7 +17,7 @@ import (
 type Log struct {
 	recorder *Recorder
 	file     *file // if there is no recorder
-	skipped  map[uint64]bool
+	skips
 }
 
 // file is a log that no longer changes, and has no reducers.
@@ -148,19 +149,25 @@ func (l *Log) Stores() []Store {
 //
 // A later command that its reducer now rejects changes nothing, and is listed in
 // [State].Rejected. A later Set still gives the state that it gave. What a
-// skipped command caused is not skipped with it.
+// skipped command caused is not skipped with it. An entry that the recorder has
+// dropped can no longer be left out.
 func (l *Log) Skip(ids ...uint64) (*Log, error) {
 	if l.recorder == nil {
 		return nil, fmt.Errorf("%w: skipping a command takes the app's reducers, and this %s has none: skip it in the running app",
 			ErrUnavailable, l.file.source)
 	}
-	h, skipped := l.entries(), map[uint64]bool{}
-	maps.Copy(skipped, l.skipped)
+	h := l.entries()
+	view := &Log{recorder: l.recorder, skips: skips{map[uint64]bool{}, map[*life]uint64{}}}
+	maps.Copy(view.skipped, l.skipped)
+	maps.Copy(view.firstSkip, l.firstSkip)
 	for _, id := range ids {
-		if id == 0 || id > h.last { // one that has been dropped since it was chosen is harmless
+		if id == 0 || id > h.last {
 			return nil, h.check(id)
 		}
-		skipped[id] = true
+		if id >= h.first { // else it has been dropped since it was chosen
+			store := h.at(id).life
+			view.skipped[id], view.firstSkip[store] = true, min(id, cmp.Or(view.firstSkip[store], id))
+		}
 	}
-	return &Log{recorder: l.recorder, skipped: skipped}, nil
+	return view, nil
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
+	"maps"
 	"reflect"
 	"slices"
 
@@ -28,7 +29,7 @@ func (p *player) play(rec *record) (rejection string) {
 	case p.life.handle == nil && rec.after != nil:
 		p.doc = &node{raw: rec.after}
 	case p.life.handle == nil:
-		if !rec.diffKnown || p.doc == nil || !p.doc.patch(rec.diff, false) {
+		if !rec.diffKnown || p.doc == nil || !p.doc.patch(rec.patch) {
 			p.doc = nil
 		}
 	case rec.isSet:
@@ -94,7 +95,8 @@ var errRejectedNow = fmt.Errorf("%w", ErrUnavailable)
 
 // playerBefore returns a player for an entry's store, just before that entry.
 func (h *history) playerBefore(ctx context.Context, id uint64) (*player, error) {
-	i := slices.IndexFunc(h.stores, func(s standing) bool { return s.life == h.at(id).life })
+	l := h.at(id).life
+	i := slices.IndexFunc(h.stores, func(s standing) bool { return s.life == l })
 	players, err := h.players(ctx, h.stores[i:i+1], id-1)
 	if err != nil {
 		return nil, err
@@ -106,8 +108,7 @@ func (h *history) playerBefore(ctx context.Context, id uint64) (*player, error) 
 func (h *history) players(ctx context.Context, stores []standing, id uint64) ([]*player, error) {
 	type plan struct {
 		*player
-		commits   []uint64 // to play, newest first
-		firstSkip uint64   // checkpoints after it do not hold
+		commits []uint64 // to play, newest first
 	}
 	players, plans := make([]*player, len(stores)), make([]plan, len(stores))
 	seeking := make(map[*life]*plan, len(stores))
@@ -116,14 +117,8 @@ func (h *history) players(ctx context.Context, stores []standing, id uint64) ([]
 		if s.start != nil {
 			players[i].doc = &node{raw: s.start}
 		}
-		plans[i] = plan{player: players[i], firstSkip: Latest}
+		plans[i] = plan{player: players[i]}
 		seeking[s.life] = &plans[i]
-	}
-	for skip := range h.skipped {
-		if h.check(skip) == nil && seeking[h.at(skip).life] != nil {
-			p := seeking[h.at(skip).life]
-			p.firstSkip = min(p.firstSkip, skip)
-		}
 	}
 
 	// Go back to a state that is known. A store with no commit that way was as
@@ -140,13 +135,15 @@ func (h *history) players(ctx context.Context, stores []standing, id uint64) ([]
 		if !h.skipped[at] {
 			p.commits = append(p.commits, at)
 		}
-		if rec.checkpoint && at <= p.firstSkip {
+		if rec.checkpoint {
 			p.state = rec.before
-			delete(seeking, rec.life)
-		} else if rec.givesState() && !h.skipped[at] {
+		}
+		first, skips := h.firstSkip[rec.life] // the checkpoints after it do not hold
+		if (rec.checkpoint && (!skips || at <= first)) || (rec.givesState() && !h.skipped[at]) {
 			delete(seeking, rec.life)
 		}
 	}
+	maps.DeleteFunc(seeking, func(l *life, p *plan) bool { return p.seq != 0 || l.handle == nil })
 	for _, rec := range h.between(id+1, Latest, false) {
 		if len(seeking) == 0 {
 			break

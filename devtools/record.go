@@ -62,6 +62,7 @@ type detail struct {
 	site       *site
 	isSet      bool
 	replicated bool
+	reaction   bool
 	checkpoint bool // before is set
 	before     any
 	*result    // in a file
@@ -71,8 +72,10 @@ type detail struct {
 type result struct {
 	diffKnown bool
 	diff      []Change
-	after     json.RawMessage // the whole state, where the file has it
-	opaque    string          // why the payload cannot be decoded, if it cannot
+	patch     []Change               // takes the JSON of the state before to that after; mostly it is diff
+	produced  func() json.RawMessage // the payload of a Set in an export, which is not written out
+	after     json.RawMessage        // the whole state, where the file has it
+	opaque    string                 // why the payload cannot be decoded, if it cannot
 }
 
 var plain = new(detail)
@@ -86,10 +89,13 @@ func (rec *record) edit() *detail {
 }
 
 func (rec *record) json() json.RawMessage {
-	if rec.life.handle == nil {
-		return rec.payload.(json.RawMessage)
+	switch {
+	case rec.result == nil:
+		return value.JSON(rec.payload)
+	case rec.produced != nil:
+		return rec.produced()
 	}
-	return value.JSON(rec.payload)
+	return rec.payload.(json.RawMessage)
 }
 
 // failure is the error of a rejected command.
@@ -132,6 +138,9 @@ func (r *Recorder) record(f *flight, err error) {
 	}
 	if c.IsSet() {
 		rec.edit().isSet = true
+	}
+	if f.reaction {
+		rec.edit().reaction = true
 	}
 	if f.site != nil {
 		rec.edit().site = f.site

@@ -90,6 +90,7 @@ type flight struct {
 	start, took time.Duration
 	site        *site
 	witnesses   []any
+	reaction    bool
 }
 
 var errShared = errors.New("devtools: a Recorder was given to Use twice: make one for each provider")
@@ -103,7 +104,7 @@ func (r *Recorder) Wrap(next mvu.Handler) mvu.Handler {
 	return func(c *mvu.Call) error {
 		n := len(r.flights) - 1
 		if n < 0 || r.flights[n].call != c { // else middleware further out is trying again
-			r.flights, n = append(r.flights, flight{call: c, life: r.lifeOf(c)}), n+1
+			r.flights, n = append(r.flights, flight{call: c, life: r.lifeOf(c), reaction: c.Cause() > r.seq}), n+1
 			if r.callSites {
 				r.flights[n].site = callSite()
 			}
