@@ -4,10 +4,12 @@ import (
 	"context"
 	"errors"
 	"io"
+	"os"
 
 	"github.com/spf13/cobra"
 
 	"github.com/pawl/pawl/middleware/persist/journal"
+	"github.com/pawl/pawl/middleware/persist/jsonfile"
 	"github.com/pawl/pawl/middleware/persist/storage"
 )
 
@@ -65,6 +67,21 @@ func backUp(ctx context.Context, c *console, j opened, to string) (found journal
 		return err
 	})
 	return found, err
+}
+
+// jsonSource is a JSON file that can back itself up.
+type jsonSource struct {
+	*jsonfile.Reader
+	path string
+}
+
+// Backup copies the bytes, which are of one moment since the app only ever replaces the file.
+func (s jsonSource) Backup(_ context.Context, path string) error {
+	text, err := os.ReadFile(s.path)
+	if err != nil {
+		return err
+	}
+	return os.WriteFile(path, text, 0o600)
 }
 
 // transfer copies a journal whose back end cannot copy itself, checking it on the way.

@@ -76,10 +76,11 @@ func (e *exportCommand) run(ctx context.Context, location string) error {
 	if found.Damaged == 0 {
 		return nil
 	}
-	for _, problem := range problems(found) {
+	e.note("Left out:")
+	for _, problem := range problems(found, 5) { // most only follow from the first
 		e.note("%s", problem)
 	}
-	return failf(exitDamaged, "the export can be imported but is not all of the data: %s left out", count(found.Damaged, "fault"))
+	return failf(exitDamaged, "the export has only what was sound: after importing it, check each store with 'pawl stores'")
 }
 
 func (e *exportCommand) write(ctx context.Context, location string, opts journal.Options) (found journal.Report, err error) {

@@ -1,11 +1,14 @@
 package main
 
 import (
+	"bufio"
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
 	"io"
 	"os"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -21,16 +24,15 @@ func newImport(c *console) *cobra.Command {
 
 FILE must not exist, and appears only if the whole export is sound. An export
 that was masked, cut short or changed is refused. To change a line on purpose,
-remove its "sum".`,
+remove its "sum".
+
+The journal is a SQLite file, or a JSON file if FILE ends in .json.`,
 		Example: `  pawl import whole.jsonl new.db
   gunzip < whole.jsonl.gz | pawl import - new.db`,
 		Args:              operands("EXPORT", "FILE"),
 		ValidArgsFunction: completeFiles(2),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			found, err := importFrom(cmd.Context(), c, args[0], args[1])
-			if errors.Is(err, storage.ErrForeign) {
-				return failf(exitFormat, "%s: give a file from 'pawl export', not compressed, and then the new journal's name", describe(err))
-			}
 			if err != nil {
 				return err
 			}
@@ -67,10 +69,38 @@ func importFrom(ctx context.Context, c *console, from, to string) (found journal
 		_ = w.CloseWithError(err)
 	}()
 	err = createJournal(ctx, to, func(into storage.Backend) (err error) {
-		found, err = journal.Import(ctx, into, r)
+		export := bufio.NewReader(r)
+		start, _ := export.Peek(256) // a pipe repeats its error at the next read
+		start = bytes.Clone(start)
+		if found, err = journal.Import(ctx, into, export); errors.Is(err, storage.ErrForeign) {
+			return failf(exitFormat, "the input is not a Pawl export: %s", whyNotExport(start))
+		}
 		return err
 	})
 	return found, err
+}
+
+// whyNotExport names the likely mistake behind an input that starts so.
+func whyNotExport(start []byte) string {
+	text := strings.TrimLeft(strings.ReplaceAll(string(start), "\x00", ""), "\ufeff\xff\xfe") // UTF-16 too
+	first, _, _ := strings.Cut(strings.ReplaceAll(text, "\r\n", "\n"), "\n")
+	switch {
+	case bytes.HasPrefix(start, []byte("\x1f\x8b")):
+		return "it is compressed: use gunzip < EXPORT | pawl import - FILE"
+	case strings.TrimSpace(text) == "":
+		return "it is empty: check that the export succeeded"
+	case strings.HasPrefix(text, "SQLite format"), strings.Contains(text, `"pawl":`):
+		return "it looks like a journal: the export comes first and the new journal second, and 'pawl backup' copies a journal"
+	case strings.HasPrefix(text, `{"seq":`):
+		return "it looks like the output of 'pawl log', which has no snapshots: use 'pawl export'"
+	case !strings.Contains(text, `"pawl-export"`):
+		return "its first line is not an export's header: give a file that 'pawl export' wrote"
+	case strings.Contains(first, "\r"):
+		return "its lines end in CR alone: save it with LF or CRLF"
+	case strings.HasPrefix(first, "{") && strings.Contains(first, `"pawl-export"`):
+		return `its header on line 1 was changed: it must be JSON, with plain whole numbers for "format", "last" and "highest"`
+	}
+	return "it was reformatted, or has text before its header: keep one JSON object a line, and nothing else"
 }
 
 type byteCounter struct{ bar *progress }

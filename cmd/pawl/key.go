@@ -5,9 +5,7 @@ import (
 	"encoding/base64"
 	"encoding/hex"
 	"errors"
-	"io"
 	"io/fs"
-	"os"
 
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
@@ -46,7 +44,7 @@ func loadKeys(files []string, getenv func(string) string) ([][]byte, error) {
 	}
 	var keys [][]byte
 	for i, name := range files {
-		text, err := readKeyFile(name)
+		text, err := readStart(name, maxKeyFile)
 		if failed, ok := errors.AsType[*fs.PathError](err); ok {
 			err = failed.Err
 		}
@@ -60,15 +58,6 @@ func loadKeys(files []string, getenv func(string) string) ([][]byte, error) {
 		keys = append(keys, key)
 	}
 	return keys, nil
-}
-
-func readKeyFile(name string) ([]byte, error) {
-	f, err := os.Open(name)
-	if err != nil {
-		return nil, err
-	}
-	defer func() { _ = f.Close() }() // it was only read
-	return io.ReadAll(io.LimitReader(f, maxKeyFile))
 }
 
 // parseKey returns nil if text is not a key. The forms differ in length, so none

@@ -1,15 +1,20 @@
 package main
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
+	"io"
+	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/pawl/pawl/middleware/persist/journal"
+	"github.com/pawl/pawl/middleware/persist/jsonfile"
 	"github.com/pawl/pawl/middleware/persist/sqlite"
 	"github.com/pawl/pawl/middleware/persist/storage"
 )
@@ -17,14 +22,56 @@ import (
 // openSource opens a journal for reading. Every command does so through it, and
 // it alone knows the back ends that can be read.
 func openSource(_ context.Context, location string) (storage.Source, error) {
-	return sqlite.OpenReader(location)
+	db, err := sqlite.OpenReader(location)
+	switch {
+	case err == nil:
+		return db, nil
+	case !errors.Is(err, storage.ErrForeign):
+		return nil, err
+	case isExport(location):
+		return nil, failf(exitFormat, "%s is an export, not a journal: make a journal of it with 'pawl import'", location)
+	}
+	file, jsonErr := jsonfile.OpenReader(location)
+	switch {
+	case jsonErr == nil:
+		return jsonSource{file, location}, nil
+	case errors.Is(jsonErr, storage.ErrDamaged), errors.Is(jsonErr, storage.ErrNewer):
+		return nil, jsonErr
+	}
+	return nil, err
+}
+
+// isExport reports whether a file starts as an export does, in UTF-8 or UTF-16.
+func isExport(path string) bool {
+	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
+		return false
+	}
+	start, _ := readStart(path, 256)
+	line, _, _ := bytes.Cut(bytes.ReplaceAll(start, []byte{0}, nil), []byte("\n"))
+	return bytes.Contains(line, []byte(`"pawl-export"`))
+}
+
+// readStart returns up to the first n bytes of a file.
+func readStart(path string, n int64) ([]byte, error) {
+	f, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = f.Close() }() // it was only read
+	return io.ReadAll(io.LimitReader(f, n))
 }
 
 // createJournal makes a new journal, which appears only if fill succeeds. It
 // alone knows the back ends that can be written.
 func createJournal(ctx context.Context, location string, fill func(storage.Backend) error) error {
 	return createFile(ctx, location, func(temp string) error {
-		backend, err := sqlite.Open(temp)
+		var backend storage.Backend
+		var err error
+		if strings.EqualFold(filepath.Ext(location), ".json") {
+			backend, err = jsonfile.Open(temp)
+		} else {
+			backend, err = sqlite.Open(temp)
+		}
 		if err != nil {
 			return err
 		}

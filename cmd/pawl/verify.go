@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/dustin/go-humanize"
 	"github.com/spf13/cobra"
 
 	"github.com/pawl/pawl/middleware/persist/journal"
@@ -37,7 +38,7 @@ The whole procedure is in docs/damaged-file.md.`,
 			}
 			found, err := verify(cmd.Context(), c, args[0], opts)
 			if found.Damaged > 0 {
-				for _, problem := range problems(found) {
+				for _, problem := range problems(found, 20) {
 					if err := c.say("%s", problem); err != nil {
 						return err
 					}
@@ -49,6 +50,9 @@ The whole procedure is in docs/damaged-file.md.`,
 			}
 			if err := c.say("%s is sound: %s.", args[0], contents(found)); err != nil {
 				return err
+			}
+			if found.Stores == 0 {
+				c.note("It is empty. If the app had data, look for %s-wal, which belongs beside it.", args[0])
 			}
 			if found.Locked > 0 {
 				c.note("With no key, %s had only a checksum test. See 'pawl help keys'.", count(found.Locked, "encrypted value"))
@@ -76,14 +80,13 @@ func contents(r journal.Report) string {
 }
 
 // problems lists the first faults of a report, without the remedy that each repeats.
-func problems(r journal.Report) (lines []string) {
-	const most = 20
+func problems(r journal.Report, most int) (lines []string) {
 	for _, problem := range r.Problems[:min(len(r.Problems), most)] {
 		text := strings.TrimSuffix(describe(problem), ": restore a backup, or salvage the rest")
 		lines = append(lines, "- "+strings.TrimSuffix(text, ": keep a copy of it, and restore a backup"))
 	}
 	if more := r.Damaged - len(lines); more > 0 {
-		lines = append(lines, "- and "+count(more, "more fault"))
+		lines = append(lines, "- and "+humanize.Comma(int64(more))+" more")
 	}
 	return lines
 }
