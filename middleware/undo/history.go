@@ -94,8 +94,8 @@ func Track[S any](store *mvu.Store[S], opts Options[S]) (*History[S], error) {
 	}
 	h := &History[S]{store: store.Handle(), opts: opts}
 	h.status = mvu.Derive(provider, "undo status of "+store.Name(), func(r *mvu.Reader) Status {
-		store.Read(r) // the timeline changes only with a commit to the store
-		return h.visible()
+		store.Read(r)      // the timeline changes only with a commit to the store
+		return h.visible() //pawlvet:ignore it takes only the Seq from the store that is read above
 	})
 	if p.stores.CompareAndSwap(h.store, untracked{}, h) {
 		return h, nil

@@ -58,7 +58,7 @@ type (
 		Effect mvu.Effect[Cart]
 	}
 	Scribble struct{ mvu.Cmd[Cart] }
-	Unknown  struct{ mvu.Cmd[Cart] }
+	Unknown  struct{ mvu.Cmd[Cart] } //pawlvet:ignore it is for the error that this gives
 )
 
 var (

@@ -70,3 +70,5 @@ func TestTheAppsMiddlewareRewritesAndVetoes(t *testing.T) {
 		mvutest.ReceiveRejected(t, cart, Tick{}, errDeclined)
 	}, mvutest.Use(veto))
 }
+
+func TestTheExample(t *testing.T) { synctest.Test(t, LampGoesOut) }

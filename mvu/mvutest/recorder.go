@@ -37,14 +37,21 @@ type entry struct {
 
 // failure is an error that had no caller.
 type failure struct {
-	err  error
-	line string
+	err error
+	blame
 }
 
 // effect is one that is running.
 type effect struct {
 	mvu.EffectInfo
-	line string
+	blame
+}
+
+// blame leads to the line of the test that made something happen. It is looked
+// up late, because an effect can start before its cause has been recorded.
+type blame struct {
+	cause  uint64
+	latest string // the line of the latest step, for what has no cause
 }
 
 // ticket marks the context of a dispatch that this package makes, and brings
@@ -97,7 +104,8 @@ func (r *recorder) record(c *mvu.Call, err error, tk *ticket) {
 	e := entryOf(c, err)
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	e.line = r.lineOf(c.Cause())
+	from := blame{c.Cause(), r.line}
+	e.line = r.lineOf(from)
 	if err == nil {
 		r.committed, r.lines[c.Seq()] = c.Seq(), e.line
 	}
@@ -105,7 +113,7 @@ func (r *recorder) record(c *mvu.Call, err error, tk *ticket) {
 	case tk != nil:
 		tk.entry = e
 	case isBug(err): // the sender may swallow it, and a lenient test would skip it
-		r.failures = append(r.failures, failure{err, e.line})
+		r.failures = append(r.failures, failure{err, from})
 	default:
 		r.inbox = append(r.inbox, e)
 	}
@@ -122,13 +130,12 @@ func isBug(err error) bool {
 	return impure || panicked || errors.Is(err, mvu.ErrUnhandled)
 }
 
-// lineOf returns the line to blame for what a command has caused. The caller
-// holds mu.
-func (r *recorder) lineOf(cause uint64) string {
-	if cause == 0 {
-		return r.line
+// lineOf returns the line to blame. The caller holds mu.
+func (r *recorder) lineOf(b blame) string {
+	if b.cause == 0 {
+		return b.latest
 	}
-	return r.lines[cause]
+	return r.lines[b.cause]
 }
 
 func (r *recorder) OpenStore(store *mvu.Handle, restore func(any, uint64) error) error {
@@ -147,7 +154,7 @@ func (r *recorder) WrapEffect(ctx context.Context, info mvu.EffectInfo, run func
 		return nil
 	}
 	r.mu.Lock()
-	e := &effect{info, r.lineOf(info.Cause)}
+	e := &effect{info, blame{info.Cause, r.line}}
 	r.running[e] = struct{}{}
 	r.mu.Unlock()
 	defer func() {
@@ -165,5 +172,5 @@ func (r *recorder) onError(err error) {
 	}
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	r.failures = append(r.failures, failure{err, r.lineOf(cause)})
+	r.failures = append(r.failures, failure{err, blame{cause, r.line}})
 }

@@ -75,10 +75,10 @@ func (e *entry) String() string {
 // takeFailures reports the errors that had no caller, each once.
 func (r *recorder) takeFailures() string {
 	r.mu.Lock()
+	defer r.mu.Unlock()
 	failures := r.failures
 	r.failures = nil
-	r.mu.Unlock()
-	return list(failures, func(f failure) string { return item(f.line, "unexpected error: %v", f.err) })
+	return list(failures, func(f failure) string { return item(r.lineOf(f.blame), "unexpected error: %v", f.err) })
 }
 
 func (r *recorder) unreceived() string {
@@ -102,8 +102,10 @@ func (r *recorder) effects() []*effect {
 	})
 }
 
-func (e *effect) String() string {
-	return item(e.line, "effect %q of store %q is still running", e.Name, e.Store)
+func (r *recorder) stillRunning(e *effect) string {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	return item(r.lineOf(e.blame), "effect %q of store %q is still running", e.Name, e.Store)
 }
 
 // leftRunning passes over subscriptions: they follow from the state, which the
@@ -113,7 +115,7 @@ func (r *recorder) leftRunning() string {
 	if r.lenient || len(left) == 0 {
 		return ""
 	}
-	return list(left, (*effect).String) + "\nLet each effect end with Advance, send the command that cancels it, or close its store."
+	return list(left, r.stillRunning) + "\nLet each effect end with Advance, send the command that cancels it, or close its store."
 }
 
 // waitingFor suggests why something has not happened yet.
@@ -122,7 +124,7 @@ func (r *recorder) waitingFor() string {
 	if len(effects) == 0 {
 		return "\nNo effect is running."
 	}
-	return list(effects, (*effect).String) + "\nIf it is waiting for the clock, call Advance first."
+	return list(effects, r.stillRunning) + "\nIf it is waiting for the clock, call Advance first."
 }
 
 func (r *recorder) unopened() (report string) {
