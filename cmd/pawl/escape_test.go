@@ -17,7 +17,7 @@ func TestDataCannotCommandTheTerminal(t *testing.T) {
 	s := runningShop(t)
 	name := "x\u202e"
 	require.NoError(t, mvu.Dispatch(s.newCart(t, name), addItem{Name: hostile}))
-	require.NoError(t, mvu.Set(s.cart, hostile, func(cart) cart { return cart{[]string{hostile}} }))
+	require.NoError(t, mvu.Set(s.cart, name, func(cart) cart { return cart{[]string{hostile}} }))
 	require.NoError(t, s.Close())
 	check := func(r result) {
 		assert.Contains(t, r.out+r.err, `\u202e`)

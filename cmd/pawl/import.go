@@ -82,7 +82,7 @@ func importFrom(ctx context.Context, c *console, from, to string) (found journal
 
 // whyNotExport names the likely mistake behind an input that starts so.
 func whyNotExport(start []byte) string {
-	text := strings.TrimLeft(strings.ReplaceAll(string(start), "\x00", ""), "\ufeff\xff\xfe") // UTF-16 too
+	text := strings.NewReplacer("\x00", "", "\ufeff", "").Replace(strings.ToValidUTF8(string(start), "")) // ASCII in UTF-16 too
 	first, _, _ := strings.Cut(strings.ReplaceAll(text, "\r\n", "\n"), "\n")
 	switch {
 	case bytes.HasPrefix(start, []byte("\x1f\x8b")):

@@ -38,7 +38,7 @@ func TestImportNamesTheMistakeAndMakesNothing(t *testing.T) {
 		{"# Monday\n" + export, exitFormat, "text before its header"},
 		{strings.Replace(export, `"format":1`, `"format":1.0`, 1), exitFormat, "header on line 1 was changed"},
 		{strings.Replace(export, `"format":1`, `"format":2`, 1), exitFormat, "newer program"},
-		{export[:strings.Index(export, `{"type":"end"`)], exitDamaged, "cut short"},
+		{strings.Split(export, `{"type":"end"`)[0], exitDamaged, "cut short"},
 		{strings.Replace(export, "pear", "peer", 1), exitDamaged, "checksum"},
 	} {
 		pawlOn(t.Context(), console{in: strings.NewReader(c.text)}, "import", "-", "new.db").fails(t, c.code, c.message)

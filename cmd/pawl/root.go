@@ -33,6 +33,13 @@ journal or overwrites a file. Secrets are masked unless you pass --reveal.`,
 	root.SetIn(c.in)
 	root.SetOut(c.out)
 	root.SetErr(c.err)
+
+	// Cobra would answer a misspelled shell with help and success, for the shell to run.
+	root.InitDefaultCompletionCmd()
+	completion, _, _ := root.Find([]string{"completion"})
+	completion.Example = "  source <(pawl completion bash)"
+	completion.Args = cobra.ArbitraryArgs
+	completion.RunE = func(*cobra.Command, []string) error { return usagef("name a shell: bash, zsh, fish or powershell") }
 	return root
 }
 

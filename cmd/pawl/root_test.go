@@ -11,6 +11,7 @@ func TestMistakesInTheCommandLine(t *testing.T) {
 	closedShop(t)
 	for line, message := range map[string]string{
 		"lgo app.db":                         "Did you mean this? log",
+		"completion bsh":                     "name a shell",
 		"log":                                "FILE is missing",
 		"log app.db cart":                    `"cart" is one argument too many`,
 		"log app.db --key " + secret:         "unknown flag: --key",
