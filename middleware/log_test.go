@@ -121,7 +121,7 @@ func TestLogGivesTheFinalOutcome(t *testing.T) {
 		require.NoError(t, mvu.Dispatch(s, Add{By: 1}))
 		assert.Equal(t, 11, s.State())
 		assert.Equal(t, []string{
-			`WARN command failed {"store": "n", "command": "Ring", "duration": "0s", "error": "negative"}`,
+			`WARN command failed {"store": "n", "command": "Ring", "duration": "0s", "error": "mvu: the commit failed at a later step, Add on store \"n\""}`,
 			`WARN command failed {"store": "n", "command": "Add", "duration": "0s", "error": "negative"}`,
 			`WARN command failed {"store": "n", "command": "Add", "duration": "0s", "error": "disk full"}`,
 			`ERROR command outcome unknown {"store": "n", "command": "Add", "duration": "0s", "error": "mvu: the outcome of the write is unknown"}`,

@@ -13,18 +13,19 @@ type Call struct {
 	body    callBody
 	lineage *lineage // nil for a command from outside
 	effect  *effect
+	onDone  func(*Call, error) // the first to ask; the rest are in extras
 	extras  *callExtras
 	seq     uint64
 	attempt int32
 	origin  Origin
 	reduced bool // the body holds the result of its present command
+	partial bool // a later call of its commit changes the same store
 	sealed  bool // the handlers have returned
 }
 
 // callExtras is what few calls need, kept apart so that the rest stay small.
 type callExtras struct {
 	onDone    []func(*Call, error)
-	first     [2]func(*Call, error) // where onDone starts
 	followUps []Step
 	wanted    map[string]*effect // the subscriptions of the next state
 }
@@ -135,11 +136,15 @@ func (c *Call) FollowUp(step Step) {
 }
 
 // OnDone asks for fn to be called with the final outcome: nil once the command
-// is durable and published, or else the error that Dispatch returns. A later
+// is durable and published, or else an error that matches Dispatch's. A later
 // step, outer middleware or the disk can fail a command for which next
 // returned nil. Outcomes arrive in the order in which commands were reduced,
 // and before their Dispatch returns. [ErrConflict] ends only this attempt.
 func (c *Call) OnDone(fn func(c *Call, err error)) {
+	if c.onDone == nil {
+		c.onDone = fn
+		return
+	}
 	x := c.extra()
 	x.onDone = append(x.onDone, fn)
 }
@@ -147,7 +152,6 @@ func (c *Call) OnDone(fn func(c *Call, err error)) {
 func (c *Call) extra() *callExtras {
 	if c.extras == nil {
 		c.extras = new(callExtras)
-		c.extras.onDone = c.extras.first[:0]
 	}
 	return c.extras
 }

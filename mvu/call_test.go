@@ -119,3 +119,16 @@ func TestPanicInOnDoneIsReported(t *testing.T) {
 	require.Len(t, reports.get(), 1)
 	assert.ErrorIs(t, reports.get()[0], errBoom)
 }
+
+func TestEarlierStepsLearnOfAFailureWithoutItsText(t *testing.T) {
+	var outcomes []error
+	s := newCounter(t, newProvider(t, mvu.Use(around(func(c *mvu.Call, next mvu.Handler) error {
+		c.OnDone(func(_ *mvu.Call, err error) { outcomes = append(outcomes, err) })
+		return next(c)
+	}))), "s")
+	assert.Same(t, errOverdrawn, mvu.DispatchAll(t.Context(), mvu.To(s, Add{By: 1}), mvu.To(s, Take{By: 2})))
+	require.Len(t, outcomes, 2)
+	assert.EqualError(t, outcomes[0], `mvu: the commit failed at a later step, Take on store "s"`)
+	assert.ErrorIs(t, outcomes[0], errOverdrawn)
+	assert.Same(t, errOverdrawn, outcomes[1])
+}

@@ -16,7 +16,7 @@ type callBody interface {
 
 	advance() // moves the head on
 	retreat() // moves it back
-	publish(owner goroutine.ID, rest []*Call)
+	publish(owner goroutine.ID)
 }
 
 // typedCall holds a Call and its states in one allocation.
@@ -86,8 +86,8 @@ func (c *typedCall[S]) run() (*effect, error) {
 }
 
 // publish shows the result to readers, and queues a notice for the observers.
-// rest is the calls that follow in the same commit. The caller holds both locks.
-func (c *typedCall[S]) publish(owner goroutine.ID, rest []*Call) {
+// The caller holds both locks.
+func (c *typedCall[S]) publish(owner goroutine.ID) {
 	s := c.typed
 	s.handle.beforeChange()
 	s.state, s.handle.seq = c.next, c.seq
@@ -97,12 +97,6 @@ func (c *typedCall[S]) publish(owner goroutine.ID, rest []*Call) {
 	n := s.newNote(owner)
 	n.change = Change[S]{
 		Seq: c.seq, Cause: c.Cause(), Origin: c.origin,
-		Name: c.rule.name, Command: c.cmd.(Command[S]), Prev: c.prev, Next: c.next,
-	}
-	for _, later := range rest {
-		if later.store == c.store {
-			n.change.Partial = true
-			break
-		}
+		Name: c.rule.name, Command: c.cmd.(Command[S]), Prev: c.prev, Next: c.next, Partial: c.partial,
 	}
 }

@@ -82,16 +82,9 @@ func (s *Store[S]) Close() error {
 func (e *engine) closeStores(self goroutine.ID, stores []*Handle, scope *Provider) error {
 	stores = slices.DeleteFunc(stores, func(h *Handle) bool { return h.removed })
 	for _, h := range stores {
-		h.closed = true
-		for j := range h.jobs {
-			j.cancel()
-		}
+		h.stop()
 	}
-	if n := len(e.pending); n > 0 {
-		for last := e.pending[n-1]; !last.settled; {
-			e.settled.Wait()
-		}
-	}
+	e.awaitWrites()
 	e.head.Unlock()
 
 	err := e.awaitEffects(self, stores)
@@ -111,6 +104,41 @@ func (e *engine) closeStores(self goroutine.ID, stores []*Handle, scope *Provide
 	return err
 }
 
+// stop makes a store refuse commands, and cancels its effects.
+func (h *Handle) stop() {
+	e := h.engine
+	e.mu.Lock()
+	h.closed = true
+	e.wake()
+	e.mu.Unlock()
+	for j := range h.jobs {
+		j.cancel()
+	}
+	for key := range h.periods {
+		h.endPeriod(key, false)
+	}
+}
+
+// awaitWrites waits for the commits and the write that are in flight now.
+func (e *engine) awaitWrites() {
+	if n := len(e.pending); n > 0 {
+		for last := e.pending[n-1]; !last.settled; {
+			e.settled.Wait()
+		}
+	}
+	for n := e.writes; e.writer != 0 && e.writes == n; {
+		e.settled.Wait()
+	}
+}
+
+// awaited reports whether the caller is an effect that a Close is waiting for.
+// That Close may be an observer's, so the effect must wait for no observer.
+// The caller holds mu.
+func (e *engine) awaited(self goroutine.ID) bool {
+	l := e.effects[self]
+	return l != nil && l.job.store.closed
+}
+
 func (e *engine) remove(h *Handle) {
 	delete(h.provider.stores, h)
 	h.detachReactions()
@@ -118,6 +146,7 @@ func (e *engine) remove(h *Handle) {
 	defer e.mu.Unlock()
 	delete(e.stores, h.name)
 	h.typed.end()
+	e.wake()
 	e.storesChanged()
 }
 
@@ -173,7 +202,7 @@ func (e *engine) flushNotices(self goroutine.ID) error {
 	defer e.mu.Unlock()
 	q := &e.notices
 	ticket := q.queued
-	if q.deliverer == self || e.await(ctx, func() bool { return q.delivered >= ticket }) == nil {
+	if e.awaitDeliverer(ctx, self, func() bool { return q.delivered >= ticket }) == nil {
 		return nil
 	}
 	return errorOf(context.DeadlineExceeded, "observers still ran %v after Close: move slow work to a loop over Store.Watch", e.closeTimeout)

@@ -145,3 +145,65 @@ func TestClosingAStoreLeavesTheOthers(t *testing.T) {
 		assert.Equal(t, map[string]any{"s": Counter{5}, "other": Counter{1}}, p.Snapshot().States)
 	})
 }
+
+// closingJournal is a journal that is also an io.Closer.
+type closingJournal struct {
+	journal
+	onClose func()
+}
+
+func (j *closingJournal) Close() error { j.onClose(); return nil }
+
+func TestCloseWaitsForAWriteThatIsCatchingUp(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		var writing atomic.Bool
+		j := &closingJournal{onClose: func() { assert.False(t, writing.Load(), "the journal was closed during its Write") }}
+		p := newProvider(t, mvu.Use(j))
+		s := newCounter(t, p, "counter")
+		j.onWrite = func() error {
+			writing.Store(true)
+			defer writing.Store(false)
+			assert.NoError(t, p.Replicate(1, mvu.To(s, Add{By: 1})))
+			time.Sleep(time.Second) // looks for more
+			return mvu.ErrConflict
+		}
+		result := queue(s, Add{By: 1})
+		assert.NoError(t, p.Close())
+		assert.ErrorIs(t, <-result, mvu.ErrClosed)
+	})
+}
+
+func TestObserverMayCloseWhileAnEffectWaitsForIt(t *testing.T) {
+	t.Run("the effect closes a store", func(t *testing.T) {
+		synctest.Test(t, func(t *testing.T) {
+			p := mvu.NewProvider(mvu.OnError(func(error) {}))
+			closed := make(chan error, 1)
+			lobby := newCounter(t, p, "lobby")
+			room := newCounter(t, p, "room", mvu.Lifecycle[Counter]{Close: func(Counter) { closed <- p.Close() }})
+			began := time.Now()
+			require.NoError(t, mvu.Dispatch(lobby, Start{Effect: mvu.Run("close the last room",
+				func(context.Context, mvu.Send[Counter]) error { return room.Close() })}))
+			assert.NoError(t, <-closed)
+			assert.Zero(t, time.Since(began))
+		})
+	})
+	t.Run("the effect's command has a follow-up", func(t *testing.T) {
+		synctest.Test(t, func(t *testing.T) {
+			var audit *mvu.Store[Counter]
+			p := newProvider(t, mvu.Use(around(func(c *mvu.Call, next mvu.Handler) error {
+				if c.Name() == "Take" {
+					c.OnDone(func(c *mvu.Call, _ error) { c.FollowUp(mvu.To(audit, Add{By: 1})) })
+				}
+				return next(c)
+			})))
+			audit = newCounter(t, p, "audit")
+			record(audit)
+			s := newCounter(t, p, "counter")
+			require.NoError(t, mvu.Dispatch(s, Start{Effect: mvu.After[Counter](time.Second, Take{})}))
+			s.Subscribe(func(Counter) {
+				time.Sleep(2 * time.Second)
+				assert.NoError(t, s.Close())
+			})
+		})
+	})
+}

@@ -2,6 +2,7 @@ package mvu_test
 
 import (
 	"context"
+	"errors"
 	"os/exec"
 	"testing"
 
@@ -144,7 +145,9 @@ func TestCommitsMatchAModel(t *testing.T) {
 					want = errOverdrawn
 				}
 			}
-			require.Equal(rt, want, mvu.DispatchAll(t.Context(), steps...))
+			err := mvu.DispatchAll(t.Context(), steps...)
+			require.ErrorIs(rt, err, want)
+			require.Equal(rt, errors.Is(want, errBoom), errors.Is(err, mvu.ErrWriteFailed))
 			if want == nil {
 				model, seq = next, seq+uint64(len(steps))
 			}

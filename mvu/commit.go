@@ -14,6 +14,8 @@ type commit struct {
 	owner goroutine.ID // who dispatched it
 	calls []*Call
 	err   error
+	// culprit says that err arose in a step, and may quote that step's command.
+	culprit bool
 
 	journal *Journal // one of engine.journals; nil if nothing needs writing
 	entry   any
@@ -40,7 +42,10 @@ func (e *engine) reduce(c *commit, req request, steps []Step, attempt int32) {
 			c.err = panicked(v, in, last.Store(), last.Name())
 		}
 		if c.err != nil {
+			c.culprit = true
 			e.retreat(c)
+		} else if len(c.calls) > 1 {
+			markPartial(c.calls)
 		}
 		e.calls = c.calls
 	}()
@@ -82,6 +87,13 @@ func (e *engine) reduceStep(c *commit, req request, step Step, attempt int32) er
 		return nil
 	}
 	return e.react(c, call)
+}
+
+func markPartial(calls []*Call) {
+	later := map[*Handle]bool{}
+	for _, call := range slices.Backward(calls) {
+		call.partial, later[call.store] = later[call.store], true
+	}
 }
 
 // retreat undoes what reduce did to the heads. Later commits go first.
@@ -139,7 +151,7 @@ func (e *engine) settle(c *commit, own bool) {
 		}
 	}
 	for _, call := range c.calls {
-		if call.extras != nil {
+		if call.onDone != nil || call.extras != nil {
 			e.finish(c, call)
 		}
 	}
@@ -159,8 +171,8 @@ func (e *engine) settle(c *commit, own bool) {
 func (e *engine) publish(c *commit, own bool) {
 	e.mu.Lock()
 	before := e.notices.queued
-	for i, call := range c.calls {
-		call.body.publish(c.owner, c.calls[i+1:])
+	for _, call := range c.calls {
+		call.body.publish(c.owner)
 	}
 	e.published = max(e.published, c.calls[len(c.calls)-1].seq)
 	if len(e.watchers) > 0 {
@@ -180,11 +192,22 @@ func (e *engine) publish(c *commit, own bool) {
 
 // finish gives a call's outcome to those who asked for it.
 func (e *engine) finish(c *commit, call *Call) {
-	if c.err != nil {
-		call.extras.followUps = nil
+	err := c.err
+	if last := c.calls[len(c.calls)-1]; c.culprit && call != last {
+		// Whoever logs this call cannot know the secrets of the other.
+		err = errorOf(err, "the commit failed at a later step, %s on store %q", last.Name(), last.Store())
 	}
-	for _, fn := range call.extras.onDone {
-		e.hook(call, func() { fn(call, c.err) })
+	var others []func(*Call, error)
+	if x := call.extras; x != nil {
+		if others = x.onDone; err != nil {
+			x.followUps = nil
+		}
+	}
+	if call.onDone != nil {
+		e.hook(call, func() { call.onDone(call, err) })
+	}
+	for _, fn := range others {
+		e.hook(call, func() { fn(call, err) })
 	}
 }
 

@@ -2,8 +2,8 @@ package mvu
 
 import (
 	"context"
+	"errors"
 	"fmt"
-	"sync/atomic"
 
 	"github.com/pawl/pawl/internal/goroutine"
 )
@@ -18,61 +18,6 @@ const (
 	// goroutines are queueing them too.
 	fairShare = 64
 )
-
-// notice is a delivery to observers that has yet to happen.
-type notice struct {
-	next  *notice
-	owner goroutine.ID // who caused it
-	body  noticeBody
-}
-
-type noticeBody interface {
-	// notify calls the observers that it has not called yet, so that it can go
-	// on after one that did not return.
-	notify()
-	// blame describes the observer that did not return.
-	blame(value any) error
-	// release is called under mu when the notice is done with.
-	release()
-}
-
-// noticeQueue holds notices in commit order. At most one goroutine at a time,
-// the deliverer, takes them off. Usually that is the dispatcher itself, so no
-// goroutine is started. It is guarded by mu.
-type noticeQueue struct {
-	first, last       *notice
-	queued, delivered uint64
-	full              atomic.Bool // so that dispatchers can look without mu
-	deliverer         goroutine.ID
-	inDispatch        bool // the deliverer is a dispatch that has not returned
-}
-
-func (q *noticeQueue) backlog() uint64 { return q.queued - q.delivered }
-
-func (q *noticeQueue) push(n *notice) {
-	if q.last == nil {
-		q.first = n
-	} else {
-		q.last.next = n
-	}
-	q.last = n
-	q.queued++
-	if q.backlog() == backlogLimit {
-		q.full.Store(true)
-	}
-}
-
-func (q *noticeQueue) pop() {
-	n := q.first
-	if q.first, n.next = n.next, nil; q.first == nil {
-		q.last = nil
-	}
-	q.delivered++
-	if q.backlog() == backlogLimit/2 {
-		q.full.Store(false)
-	}
-	n.body.release()
-}
 
 // turn is a caller's duty to see that its notices get delivered.
 type turn struct {
@@ -116,18 +61,31 @@ func (e *engine) awaitTurn(ctx context.Context, self goroutine.ID, t turn) bool 
 		// Another dispatch is under way, and answers for these notices too.
 	default:
 		// The commit stands whatever becomes of ctx, which only ends the wait.
-		_ = e.await(ctx, func() bool { return q.delivered >= t.ticket || e.closing })
+		_ = e.awaitDeliverer(ctx, self, func() bool { return q.delivered >= t.ticket || e.closing })
 	}
 	return false
 }
 
-// awaitRoom holds a dispatcher back while the queue is full.
+// awaitDeliverer is await for a condition that depends on the deliverer. It does
+// not wait if the deliverer is the caller or is waiting for it, as an observer
+// of this provider that dispatches to another may be.
+func (e *engine) awaitDeliverer(ctx context.Context, self goroutine.ID, done func() bool) error {
+	defer goroutine.StopWaiting(self)
+	return e.await(ctx, func() bool { return done() || e.awaited(self) || !goroutine.WaitFor(self, e.notices.deliverer) })
+}
+
+// awaitRoom holds a dispatcher back while the queue is full, and refuses an
+// observer that may not dispatch.
 func (e *engine) awaitRoom(ctx context.Context, self goroutine.ID) error {
 	q := &e.notices
 	e.mu.Lock()
 	defer e.mu.Unlock()
-	if q.deliverer != self {
-		return e.await(ctx, func() bool { return !q.full.Load() || e.closing })
+	if q.deliverer == self && q.inert.Load() {
+		return errors.New("mvu: an observer dispatched while it was being shown the past, which must not change the present: " +
+			"use Observe and skip changes whose Origin is TimeTravel")
+	}
+	if err := e.awaitDeliverer(ctx, self, func() bool { return !q.full.Load() || e.closing }); err != nil {
+		return err
 	}
 	if q.backlog() >= nestedLimit {
 		return fmt.Errorf("mvu: observers have dispatched %d commands that they have yet to see: "+
@@ -177,6 +135,10 @@ func (e *engine) notify(n *notice) (returned bool) {
 			e.mu.Unlock()
 		}
 	}()
+	if n.inert {
+		e.notices.inert.Store(true)
+		defer e.notices.inert.Store(false)
+	}
 	n.body.notify()
 	return true
 }
@@ -188,6 +150,7 @@ func (e *engine) handOver() {
 		self := goroutine.Current()
 		e.mu.Lock()
 		e.notices.deliverer = self
+		e.wake() // those who wait for the deliverer need to know who it is
 		e.mu.Unlock()
 		e.drain(self, ^uint64(0))
 	}()
@@ -233,44 +196,4 @@ func (e *engine) post(ctx context.Context, queue func(self goroutine.ID)) {
 	t := e.claim(self, false)
 	e.mu.Unlock()
 	e.deliver(ctx, self, t)
-}
-
-// callback is a notice that calls one function.
-type callback struct {
-	notice
-	fn      func()
-	blameFn func(value any) error
-}
-
-// queueCallback queues fn. The caller holds mu.
-func (e *engine) queueCallback(owner goroutine.ID, fn func(), blame func(value any) error) {
-	c := &callback{fn: fn, blameFn: blame}
-	c.owner, c.body = owner, c
-	e.notices.push(&c.notice)
-}
-
-func (c *callback) notify() {
-	if fn := c.fn; fn != nil {
-		c.fn = nil
-		fn()
-	}
-}
-
-func (c *callback) blame(value any) error { return c.blameFn(value) }
-func (c *callback) release()              {}
-
-// report queues err for the OnError handler, without waiting. The caller may
-// hold the head lock.
-func (e *engine) report(err error) {
-	e.mu.Lock()
-	e.queueError(goroutine.Current(), err)
-	e.mu.Unlock()
-	e.deliverInBackground()
-}
-
-func (e *engine) queueError(owner goroutine.ID, err error) {
-	e.queueCallback(owner, func() { e.onError(err) }, func(value any) error {
-		logError(fmt.Errorf("%w\nwhile handling: %w", panicked(value, "the OnError handler", "", ""), err))
-		return nil
-	})
 }

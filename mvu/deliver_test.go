@@ -2,6 +2,7 @@ package mvu_test
 
 import (
 	"context"
+	"errors"
 	"runtime"
 	"sync"
 	"sync/atomic"
@@ -193,5 +194,27 @@ func TestNoCallerDeliversForOthersWithoutBound(t *testing.T) {
 		// No other dispatch is under way now, so this one sees its observers through.
 		require.NoError(t, mvu.Dispatch(s, Add{By: 1}))
 		assert.Equal(t, int64(502), calls.Load())
+	})
+}
+
+func TestObserversOfTwoProvidersMayDispatchToEachOther(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		a, b := newCounter(t, newProvider(t), "a"), newCounter(t, newProvider(t), "b")
+		ctx, cancel := context.WithTimeout(t.Context(), time.Hour) // with Dispatch, the test would never end
+		defer cancel()
+		link := func(from, to *mvu.Store[Counter]) <-chan error {
+			return start(func() (err error) {
+				from.Subscribe(func(c Counter) {
+					if c.N == 0 {
+						time.Sleep(time.Millisecond) // until both observers are running
+						err = mvu.DispatchContext(ctx, to, Add{By: 1})
+					}
+				})
+				return err
+			})
+		}
+		ab, ba := link(a, b), link(b, a)
+		assert.NoError(t, errors.Join(<-ab, <-ba))
+		assert.NoError(t, ctx.Err(), "each observer waited for the other")
 	})
 }

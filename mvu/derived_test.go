@@ -218,3 +218,19 @@ func TestDerivedGraphsMatchPlainEvaluation(t *testing.T) {
 		}
 	})
 }
+
+func TestSubscribingToAWideDerivedValueTakesLinearTime(t *testing.T) {
+	p := newProvider(t)
+	stores := make([]*mvu.Store[Counter], 3000)
+	for i := range stores {
+		stores[i] = newCounter(t, p, fmt.Sprint("cart/", i))
+	}
+	total := mvu.Derive(p, "total", func(r *mvu.Reader) (n int) {
+		for _, s := range stores {
+			n += s.Read(r).N
+		}
+		return n
+	})
+	allocs := testing.AllocsPerRun(1, func() { total.Subscribe(func(int) {}) })
+	assert.Less(t, allocs, 15.0*float64(len(stores)))
+}

@@ -10,7 +10,7 @@ import (
 // allocated. It reports false, having done nothing, if this is not such a case.
 func commitDirect[S any, C Command[S]](s *Store[S], r *rule[S], cmd C, t *turn) (done bool, err error) {
 	h, e, self := &s.handle, s.handle.engine, goroutine.Current()
-	if e.notices.full.Load() || e.head.HeldBy(self) {
+	if e.notices.restricted() || e.head.HeldBy(self) {
 		return false, nil
 	}
 	e.head.LockAs(self)

@@ -80,7 +80,7 @@ func (e *engine) commit(req request, steps []Step, followUps *[]followUp) error 
 
 // enter waits for room in the queue of notices, and takes the head lock.
 func (e *engine) enter(ctx context.Context, self goroutine.ID) error {
-	if e.notices.full.Load() {
+	if e.notices.restricted() {
 		if !e.lock(self) {
 			return reentrant("Dispatch")
 		}
@@ -121,7 +121,8 @@ func (e *engine) admit(req request, steps []Step) error {
 		e.settled.Wait()
 	}
 	for _, step := range steps {
-		if step.store.closed {
+		// Other nodes' commits go on until the journal is told of the closing.
+		if step.store.removed || (step.store.closed && req.origin == Live) {
 			return step.store.errClosed()
 		}
 	}

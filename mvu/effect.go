@@ -46,19 +46,18 @@ func After[S any](d time.Duration, cmd Command[S]) Effect[S] {
 // Debounce runs e once d has passed without another Debounce, or any other
 // effect, under the same key. Like [Latest], it cancels an e that has begun.
 func Debounce[S any](key string, d time.Duration, e Effect[S]) Effect[S] {
-	return Latest(key, Sequence(pause[S]("debounce", d), e))
+	pause := Run("debounce "+d.String(), func(ctx context.Context, _ Send[S]) error { return sleep(ctx, d) })
+	return Latest(key, Sequence(pause, e))
 }
 
 // Throttle starts at most one effect under the key in any period d. The first
 // starts at once; of those that come during the period, the last starts when it
 // ends. [Cancel] with the key ends the period, and drops the one that waits.
 func Throttle[S any](key string, d time.Duration, e Effect[S]) Effect[S] {
-	now := Batch(Latest(key, pause[S]("throttle", d)), e)
-	return typedEffect[S]{&effect{kind: throttleKind, name: key, parts: []*effect{now.tree()}}}
-}
-
-func pause[S any](name string, d time.Duration) Effect[S] {
-	return Run(name+" "+d.String(), func(ctx context.Context, _ Send[S]) error { return sleep(ctx, d) })
+	if e == nil {
+		return nil
+	}
+	return typedEffect[S]{&effect{kind: throttleKind, name: key, period: d, parts: []*effect{e.tree()}}}
 }
 
 func sleep(ctx context.Context, d time.Duration) error {
@@ -122,11 +121,12 @@ const (
 
 // effect is a node of an Effect, without the type parameter. It never changes.
 type effect struct {
-	kind  effectKind
-	name  string               // a Run's name, or else a key
-	holds func(state any) bool // whether a whileKind may go on in that state
-	fn    func(ctx context.Context, send func(cmd any) error) error
-	parts []*effect
+	kind   effectKind
+	name   string               // a Run's name, or else a key
+	holds  func(state any) bool // whether a whileKind may go on in that state
+	fn     func(ctx context.Context, send func(cmd any) error) error
+	period time.Duration // of a Throttle
+	parts  []*effect
 }
 
 type typedEffect[S any] struct{ root *effect }

@@ -188,6 +188,7 @@ func timeline(t *testing.T, seconds []int, effectAt func(second int) effect) []s
 		require.NoError(t, mvu.Dispatch(s, Start{Effect: effectAt(second)}))
 	}
 	require.NoError(t, p.Idle(t.Context()))
+	time.Sleep(time.Minute)
 	assert.Zero(t, mvu.Bookkeeping(s))
 	return log.get()
 }

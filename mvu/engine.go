@@ -20,8 +20,11 @@ type engine struct {
 	seq     uint64       // of the last command reduced into a head
 	pending []*commit    // reduced but not published, oldest first
 	writer  goroutine.ID // who is in Journal.Write, if anyone; written under both locks
-	settled sync.Cond    // on head: a write has ended
-	calls   []*Call      // scratch space for the commit being reduced
+	writes  uint64       // how many writes have ended
+	// overtaken is what Replicate has settled during the present write.
+	overtaken []*commit
+	settled   sync.Cond // on head: a write has ended
+	calls     []*Call   // scratch space for the commit being reduced
 
 	mu        sync.Mutex
 	published uint64 // the last published Seq; written under both locks

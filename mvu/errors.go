@@ -20,6 +20,9 @@ var (
 	ErrReentrant = errors.New("mvu: re-entrant call")
 	// ErrNotFound means that a store, service or element does not exist.
 	ErrNotFound = errors.New("mvu: not found")
+	// ErrWriteFailed means that the command was sound, but that the journal could
+	// not record it. The journal's own error is wrapped too.
+	ErrWriteFailed = errors.New("mvu: the journal's write failed")
 	// ErrUnknownOutcome means that a journal cannot tell whether a write took
 	// effect. The state has not changed, but the command may yet turn up in the
 	// journal, so it is not safe to repeat blindly.
@@ -40,6 +43,11 @@ type kindError struct {
 
 func (e *kindError) Error() string { return e.message }
 func (e *kindError) Unwrap() error { return e.kind }
+
+// writeError marks an error of Journal.Write.
+type writeError struct{ error }
+
+func (e writeError) Unwrap() []error { return []error{ErrWriteFailed, e.error} }
 
 func errorOf(kind error, format string, args ...any) error {
 	return &kindError{kind, "mvu: " + fmt.Sprintf(format, args...)}

@@ -70,5 +70,6 @@ func (e *engine) announce(owner goroutine.ID, commit []Event) {
 				w.fn(events)
 			}
 		}, func(value any) error { return panicked(value, "observer", events[0].Store.name, events[0].Name) })
+		e.notices.last.inert = events[0].Origin == TimeTravel
 	}
 }

@@ -7,5 +7,5 @@ func Bookkeeping[S any](s *Store[S]) int {
 	defer e.head.Unlock()
 	e.mu.Lock()
 	defer e.mu.Unlock()
-	return len(h.jobs) + len(h.keyed) + len(h.guarded) + len(h.leaves) + len(e.effects) + e.jobs
+	return len(h.jobs) + len(h.keyed) + len(h.periods) + len(h.guarded) + len(h.leaves) + len(e.effects) + e.jobs
 }

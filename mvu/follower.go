@@ -14,6 +14,7 @@ type follower struct {
 	node  *node
 	check func() // looks at the value; runs as an observer
 	onEnd func()
+	live  bool // it stays in the present during time travel
 
 	mu        sync.Mutex
 	stores    map[*Handle]func() // with the cancel of each subscription
@@ -22,14 +23,14 @@ type follower struct {
 
 func (d *Derived[T]) subscribe(ctx context.Context, fn func(T), onEnd func()) (cancel func()) {
 	p, e := d.provider, d.provider.engine
-	f := &follower{node: &d.node, onEnd: onEnd, stores: map[*Handle]func(){}}
+	f := &follower{node: &d.node, onEnd: onEnd, live: isEffect(ctx), stores: map[*Handle]func(){}}
 	changed := distinct(d.equal)
 	f.check = func() {
 		if f.isCancelled() {
 			return
 		}
 		var read footprint
-		v, err := d.get(true, func() {
+		v, err := d.get(!f.live, func() {
 			d.reportOnce()
 			read.add(&d.node)
 		})
@@ -75,9 +76,9 @@ func (fp *footprint) add(n *node) {
 	}
 }
 
-// track observes exactly the stores that were read. Each new subscription
-// begins with another check, which catches a commit that came in between.
-// The caller is the deliverer, so subscribing only queues that check.
+// track observes exactly the stores that were read. If any is new it queues
+// another check, for a commit that came before it was observed. The caller is
+// the deliverer.
 func (f *follower) track(read footprint) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
@@ -90,19 +91,19 @@ func (f *follower) track(read footprint) {
 			delete(f.stores, h)
 		}
 	}
+	added := false
 	for h := range read.stores {
 		if f.stores[h] == nil {
-			f.stores[h] = h.typed.onAnyState(f.check)
+			f.stores[h], added = h.typed.onLaterState(f.live, f.check), true
 		}
-	}
-	if !read.named {
-		return
 	}
 	e := f.node.provider.engine
 	e.mu.Lock()
 	defer e.mu.Unlock()
-	if _, known := e.finders[f]; !known {
-		e.finders[f] = struct{}{}
+	if _, known := e.finders[f]; read.named && !known {
+		e.finders[f], added = struct{}{}, true
+	}
+	if added {
 		e.queueCallback(goroutine.Current(), f.check, f.blame)
 	}
 }

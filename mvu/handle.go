@@ -24,10 +24,11 @@ type Handle struct {
 	direct atomic.Bool
 
 	// Guarded by the head lock.
-	closed  bool // refuses commands
+	closed  bool // refuses commands; written under both locks
 	removed bool // has left its provider
 	jobs    map[*job]struct{}
 	keyed   map[string]*keyed
+	periods map[string]*period
 	guarded map[*keyed]struct{} // running effects that end with some part of the state
 	// subscribed is the keys of the subscriptions, including those that have ended.
 	subscribed map[string]*effect
@@ -35,8 +36,9 @@ type Handle struct {
 	reactions  []*reaction // other stores' reactions to this one
 
 	// Guarded by mu.
-	seq    uint64 // of the command that made the published state
-	trip   uint64 // which call of Travel set the store's past; zero in the present
+	seq    uint64       // of the command that made the published state
+	opener goroutine.ID // who is still in NewStore, if anyone
+	trip   uint64       // which call of Travel set the store's past; zero in the present
 	leaves map[*leaf]struct{}
 }
 
@@ -45,6 +47,7 @@ type typedStore interface {
 	stateType() reflect.Type
 	initialState() any
 	commandTypes() map[string]reflect.Type
+	nameOf(cmd any) (string, error)
 	decode(name string, unmarshal func(any) error) (any, error)
 	assignment(label string, fn func(any) (any, error)) any
 	reduceFrom(state, cmd any) (any, error)
@@ -52,7 +55,7 @@ type typedStore interface {
 	newCall(cmd any) (*Call, error)
 	end()
 	visible(past bool) any
-	onAnyState(fn func()) (cancel func())
+	onLaterState(live bool, fn func()) (cancel func())
 	checkState(state any) error
 	show(owner goroutine.ID, state any, seq uint64, past bool) Event
 }
@@ -93,6 +96,10 @@ func (h *Handle) State() (state any, seq uint64) {
 // the type of its [Call.Payload].
 func (h *Handle) Commands() map[string]reflect.Type { return h.typed.commandTypes() }
 
+// NameOf returns the name of a command that the store handles, or else the
+// error that dispatching it would give.
+func (h *Handle) NameOf(cmd any) (string, error) { return h.typed.nameOf(cmd) }
+
 // To is [To] for a command whose type is not known until run time. Dispatching
 // the step fails if cmd is not a command of this store.
 func (h *Handle) To(cmd any) Step { return Step{store: h, command: cmd} }
@@ -130,6 +137,17 @@ func (s *Store[S]) commandTypes() map[string]reflect.Type {
 		types[name] = r.payload
 	}
 	return types
+}
+
+func (s *Store[S]) nameOf(cmd any) (string, error) {
+	r, err := s.find(cmd, s.Name())
+	if err != nil {
+		return "", err
+	}
+	if s.byName[r.name] != r {
+		return "", errUnhandled(s.Name(), r.name)
+	}
+	return r.name, nil
 }
 
 func (s *Store[S]) decode(name string, unmarshal func(any) error) (any, error) {

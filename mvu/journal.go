@@ -92,7 +92,15 @@ func (e *engine) write(own *commit) {
 		}
 		e.head.LockAs(own.owner)
 		e.setWriter(0)
+		e.writes++
 		e.settled.Broadcast()
+		if err != nil && !errors.Is(err, ErrConflict) {
+			err = writeError{err}
+			for _, c := range e.overtaken { // the journal has given up, so they are not reduced again
+				c.conflict, c.err = false, err
+			}
+		}
+		e.overtaken = nil
 		if !last.settled { // Replicate settles a batch that was overtaken
 			e.endBatch(last, own, err)
 		}
@@ -135,7 +143,7 @@ func (e *engine) fallBack(written int, err error) int {
 	unwritten := err
 	if errors.Is(err, ErrUnknownOutcome) {
 		// Not wrapped: what became of these commits is known.
-		unwritten = errors.New("mvu: the command was not committed, because the write before it failed: " + err.Error())
+		unwritten = errorOf(ErrWriteFailed, "the command was not committed, because the write before it failed: %v", err)
 	}
 	for i, c := range slices.Backward(e.pending) {
 		e.retreat(c)
@@ -163,6 +171,9 @@ func (s Step) At(seq, cause uint64) Step {
 // The steps pass through no handler, reach no journal and start no effect.
 // Observers and [Committer] middleware see them as [Replicated]. Local commands
 // in flight are reduced again afterwards. If a step fails, none is applied.
+//
+// Outside Write, it waits for a write in flight and then runs the observers,
+// which may dispatch: do not call it there with a lock that Write needs.
 func (p *Provider) Replicate(through uint64, steps ...Step) error {
 	e, req := p.engine, request{ctx: context.Background(), origin: Replicated}
 	if err := e.check(req.ctx, steps); err != nil {
@@ -189,7 +200,9 @@ func (p *Provider) Replicate(through uint64, steps ...Step) error {
 		return err
 	}
 	if n := len(e.pending); n > 0 {
-		if !inWrite {
+		if inWrite {
+			e.overtaken = append(e.overtaken, e.pending...)
+		} else {
 			e.settled.Broadcast()
 		}
 		e.endBatch(e.pending[n-1], nil, ErrConflict)

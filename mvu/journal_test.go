@@ -176,3 +176,36 @@ func TestReplicateIsInertAndAtomic(t *testing.T) {
 	assert.Equal(t, []string{"7<-3", "9<-0", "11<-0", "21<-0"}, seen)
 	assert.Equal(t, [][]uint64{{11}, {21}}, j.batches.get())
 }
+
+func TestWriteThatFailsAfterReplicateFailsTheCommand(t *testing.T) {
+	j := new(journal)
+	p := newProvider(t, mvu.Use(j))
+	s := newCounter(t, p, "counter")
+	writes := 0
+	j.onWrite = func() error {
+		if writes++; writes == 1000 {
+			return nil // or the test would never end
+		}
+		// The other node is newer, and has a command that this one lacks.
+		if err := p.Replicate(1, mvu.To(s, Stray{})); err != nil {
+			return err
+		}
+		return mvu.ErrConflict
+	}
+	assert.ErrorIs(t, mvu.Dispatch(s, Add{By: 1}), mvu.ErrUnhandled)
+	assert.Equal(t, 1, writes)
+}
+
+func TestReplicateReachesAStoreUntilItsCloseStore(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		p := newProvider(t, mvu.Use(new(journal)))
+		a, b := newCounter(t, p, "a"), newCounter(t, p, "b")
+		require.NoError(t, mvu.Dispatch(a, Start{Effect: slowToStop}))
+		closed := start(a.Close)
+		synctest.Wait() // the journal has yet to be told that a is closing
+
+		assert.NoError(t, p.Replicate(2, mvu.To(a, Add{By: 1}), mvu.To(b, Add{By: 1})))
+		assert.Equal(t, 1, b.State().N)
+		assert.NoError(t, <-closed)
+	})
+}

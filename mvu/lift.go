@@ -149,7 +149,7 @@ func (l *lift[P, K, S]) effect(key K, e Effect[S]) Effect[P] {
 }
 
 func (l *lift[P, K, S]) node(key K, inner *effect) *effect {
-	outer := &effect{kind: inner.kind, name: inner.name}
+	outer := &effect{kind: inner.kind, name: inner.name, period: inner.period}
 	switch inner.kind {
 	case runKind:
 		outer.fn = func(ctx context.Context, send func(any) error) error {

@@ -21,6 +21,8 @@ type lineage struct {
 
 type leafKey struct{}
 
+func isEffect(ctx context.Context) bool { return ctx.Value(leafKey{}) != nil }
+
 // lineageOf returns the lineage of a command dispatched with ctx, or nil.
 func (e *engine) lineageOf(ctx context.Context) *lineage {
 	l, _ := ctx.Value(leafKey{}).(*leaf)

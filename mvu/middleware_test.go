@@ -87,7 +87,12 @@ func TestHandleReplaysAStoredCommand(t *testing.T) {
 	h := newCounter(t, newProvider(t), "counter").Handle()
 	fromJSON := func(payload any) error { return json.Unmarshal([]byte(`{"By":4}`), payload) }
 
-	step, err := h.Decode("Take", fromJSON)
+	name, err := h.NameOf(Take{})
+	require.NoError(t, err)
+	_, err = h.NameOf(Stray{})
+	assert.ErrorIs(t, err, mvu.ErrUnhandled)
+
+	step, err := h.Decode(name, fromJSON)
 	require.NoError(t, err)
 	next, err := h.Reduce(Counter{N: 10}, step)
 	require.NoError(t, err)

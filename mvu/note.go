@@ -9,7 +9,7 @@ type note[S any] struct {
 	observers []*observer[S] // those of the moment of the commit
 	called    int
 	change    Change[S]
-	hidden    bool // from subscribers, who are being shown the past
+	hidden    bool // subscribers are being shown the past
 }
 
 // newNote queues a note for the caller, who holds mu, to fill in. A store keeps
@@ -20,7 +20,7 @@ func (s *Store[S]) newNote(owner goroutine.ID) *note[S] {
 		n = &note[S]{store: s}
 		n.body = n
 	}
-	n.owner, n.observers, n.hidden = owner, s.observers.all, s.past != nil
+	n.owner, n.observers, n.hidden, n.inert = owner, s.observers.all, s.past != nil, false
 	s.handle.engine.notices.push(&n.notice)
 	return n
 }
@@ -33,7 +33,8 @@ func (n *note[S]) notify() {
 		case o.cancelled.Load():
 		case o.onChange != nil:
 			o.onChange(n.change)
-		case !n.change.Partial && !n.hidden:
+		case n.change.Partial:
+		case o.live && !n.inert, !o.live && (n.inert || !n.hidden):
 			o.onState(n.change.Next)
 		}
 	}

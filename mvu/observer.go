@@ -80,10 +80,13 @@ func (s *Store[S]) Watch(ctx context.Context) iter.Seq[S] { return latest(ctx, s
 
 // subscribe is Subscribe with a function to call after the store's last state.
 func (s *Store[S]) subscribe(ctx context.Context, fn func(S), onEnd func()) (cancel func()) {
-	o := &observer[S]{onState: fn, onEnd: onEnd}
+	o := &observer[S]{onState: fn, onEnd: onEnd, live: isEffect(ctx)}
 	s.handle.engine.post(ctx, func(self goroutine.ID) {
 		n := s.newNote(self)
-		n.observers, n.change.Next, n.hidden = []*observer[S]{o}, s.shown(), false
+		n.observers, n.change.Next = []*observer[S]{o}, s.state
+		if s.past != nil && !o.live {
+			n.change.Next, n.inert = *s.past, true
+		}
 		s.addObserver(self, o)
 		if s.observers.ended {
 			s.queueEnd(self, o)
@@ -92,7 +95,15 @@ func (s *Store[S]) subscribe(ctx context.Context, fn func(S), onEnd func()) (can
 	return func() { s.unsubscribe(o) }
 }
 
-func (s *Store[S]) onAnyState(fn func()) (cancel func()) { return s.Subscribe(func(S) { fn() }) }
+// onLaterState calls fn for each state after the present one. The caller is the
+// deliverer, and so delivers what this queues.
+func (s *Store[S]) onLaterState(live bool, fn func()) (cancel func()) {
+	o := &observer[S]{onState: func(S) { fn() }, live: live}
+	s.handle.engine.mu.Lock()
+	defer s.handle.engine.mu.Unlock()
+	s.addObserver(goroutine.Current(), o)
+	return func() { s.unsubscribe(o) }
+}
 
 // addObserver is called under mu.
 func (s *Store[S]) addObserver(self goroutine.ID, o *observer[S]) {
@@ -116,6 +127,9 @@ func (s *Store[S]) unsubscribe(o *observer[S]) {
 
 // end lets go of the observers of a closed store. The caller holds mu.
 func (s *Store[S]) end() {
+	if s.past != nil {
+		s.show(goroutine.Current(), nil, 0, false)
+	}
 	for _, o := range s.observers.all {
 		s.queueEnd(goroutine.Current(), o)
 	}
@@ -136,6 +150,7 @@ type observer[S any] struct {
 	onState   func(S)
 	onChange  func(Change[S])
 	onEnd     func()
+	live      bool // it stays in the present during time travel
 	cancelled atomic.Bool
 }
 

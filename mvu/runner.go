@@ -29,11 +29,10 @@ func newJob(h *Handle, cause *Call) *job {
 // keyed is a running part of a job that a later command can cancel: by its key,
 // or, if alive is set, by leaving a state in which it has no place.
 type keyed struct {
-	key     string
-	alive   func(*Call) bool
-	cancel  context.CancelFunc
-	outer   *keyed
-	waiting func(ok bool) // a Throttle, to be told when this ends
+	key    string
+	alive  func(*Call) bool
+	cancel context.CancelFunc
+	outer  *keyed
 }
 
 // within reports whether k, or something around it, has the key.
@@ -57,7 +56,7 @@ func (e *engine) startEffect(c *Call) {
 			delete(c.store.guarded, k)
 		}
 	}
-	if c.extras != nil && c.extras.wanted != nil {
+	if c.extras != nil && c.extras.wanted != nil && !c.partial {
 		e.subscribe(c.store, c.extras.wanted, c)
 	}
 	if c.effect != nil {
@@ -133,6 +132,7 @@ func (j *job) start(ctx context.Context, node *effect, keys *keyed, done func(ok
 		j.startLatest(ctx, node, keys, done)
 	case cancelKind:
 		j.store.cancelKey(node.name)
+		j.store.endPeriod(node.name, false)
 		done(true)
 	case throttleKind:
 		j.startThrottle(ctx, node, keys, done)
@@ -166,29 +166,8 @@ func (j *job) startLatest(ctx context.Context, node *effect, keys *keyed, done f
 		if h.keyed[k.key] == k {
 			delete(h.keyed, k.key)
 		}
-		if k.waiting != nil {
-			k.waiting(ok)
-		}
 		done(ok)
 	})
-}
-
-func (j *job) startThrottle(ctx context.Context, node *effect, keys *keyed, done func(bool)) {
-	period := j.store.keyed[node.name]
-	if period == nil || keys.within(node.name) {
-		j.start(ctx, node.parts[0], keys, done)
-		return
-	}
-	if period.waiting != nil {
-		period.waiting(false)
-	}
-	period.waiting = func(ok bool) {
-		if ok {
-			j.start(ctx, node, keys, done)
-		} else {
-			done(false)
-		}
-	}
 }
 
 func (j *job) startWhile(ctx context.Context, node *effect, keys *keyed, done func(bool), alive func(*Call) bool) {

@@ -36,6 +36,14 @@ func (p *Provider) Scope(name string) (*Provider, error) {
 	return scope, nil
 }
 
+// Root returns the provider that p is a scope of, at any depth, or else p.
+func (p *Provider) Root() *Provider {
+	for p.parent != nil {
+		p = p.parent
+	}
+	return p
+}
+
 // Provide makes service the T of p and its scopes, in place of any that p had
 // or inherited. T is usually an interface: mvu.Provide[Mailer](p, smtp).
 func Provide[T any](p *Provider, service T) {

@@ -43,6 +43,7 @@ func TestScopeSharesTheOrderAndHasItsOwnNames(t *testing.T) {
 	assert.Equal(t, []string{"1room/cart"}, inRoom)
 	assert.Equal(t, map[string]any{"room/cart": Counter{2}}, room.Snapshot().States)
 
+	assert.Same(t, p, tab.Root())
 	_, err := p.Scope("room")
 	assert.ErrorContains(t, err, `already a scope named "room"`)
 }
@@ -95,4 +96,19 @@ func TestServicesComeFromTheNearestScope(t *testing.T) {
 	require.NoError(t, mvu.DispatchWait(t.Context(), outer, use))
 	assert.Equal(t, []string{"May", "June", "May"}, got)
 	assert.Nil(t, mvu.ProviderOf(t.Context()))
+}
+
+func TestClosedScopeDoesNotReachItsSuccessor(t *testing.T) {
+	p := newProvider(t)
+	old, err := p.Scope("session")
+	require.NoError(t, err)
+	require.NoError(t, old.Close())
+	successor, err := p.Scope("session")
+	require.NoError(t, err)
+	newCounter(t, successor, "cart")
+
+	_, err = mvu.GetOrCreate(old, "cart", Counter{}, counterReducer)
+	assert.ErrorIs(t, err, mvu.ErrClosed)
+	_, err = mvu.Lookup[Counter](old, "cart")
+	assert.ErrorIs(t, err, mvu.ErrNotFound)
 }

@@ -2,8 +2,6 @@ package mvu
 
 import (
 	"errors"
-	"fmt"
-	"reflect"
 
 	"github.com/pawl/pawl/internal/goroutine"
 )
@@ -60,33 +58,12 @@ func NewStore[S any](p *Provider, name string, initial S, opts ...StoreOption[S]
 		return nil, err
 	}
 	defer e.deliverQueued()
+	defer s.handle.markOpen()
 	if err := s.begin(); err != nil {
 		return nil, errors.Join(err, s.Close())
 	}
 	return s, nil
 }
-
-// GetOrCreate returns p's own store of that name, and if there is none creates
-// it as [NewStore] does. Callers that race get the same store. With an id in
-// the name, such as "cart/"+id, it keeps many instances of one kind of store.
-func GetOrCreate[S any](p *Provider, name string, initial S, opts ...StoreOption[S]) (*Store[S], error) {
-	if p == nil {
-		return nil, errNilProvider
-	}
-	for {
-		p.engine.mu.Lock()
-		h := p.engine.stores[p.prefix+name]
-		p.engine.mu.Unlock()
-		if h != nil {
-			return storeOf[S](h, name)
-		}
-		if s, err := NewStore(p, name, initial, opts...); !errors.Is(err, errNameTaken) {
-			return s, err
-		}
-	}
-}
-
-var errNameTaken = errors.New("mvu: the name is taken")
 
 // open lets the middleware restore the store, and then makes it known.
 func (h *Handle) open() error {
@@ -112,44 +89,17 @@ func (h *Handle) open() error {
 	e.mu.Lock()
 	e.stores[h.name] = h
 	e.opened++
-	h.ordinal = e.opened
+	h.ordinal, h.opener = e.opened, goroutine.Current()
 	e.storesChanged()
 	e.mu.Unlock()
 	return nil
 }
 
-// Lookup finds an open store by name, in p or else in the providers above it.
-// It returns [ErrNotFound] if there is none.
-func Lookup[S any](p *Provider, name string) (*Store[S], error) {
-	if p == nil {
-		return nil, errNilProvider
-	}
-	p.engine.mu.Lock()
-	h := p.find(name, p.engine.opened)
-	p.engine.mu.Unlock()
-	return storeOf[S](h, name)
-}
-
-// find returns the nearest store of that name among the first n to have been
-// opened, or nil. The caller holds mu.
-func (p *Provider) find(name string, n uint64) *Handle {
-	for scope := p; scope != nil; scope = scope.parent {
-		if h := p.engine.stores[scope.prefix+name]; h != nil && h.ordinal <= n {
-			return h
-		}
-	}
-	return nil
-}
-
-func storeOf[S any](h *Handle, name string) (*Store[S], error) {
-	if h == nil {
-		return nil, errorOf(ErrNotFound, "there is no store named %q: create it with NewStore first", name)
-	}
-	s, ok := h.typed.(*Store[S])
-	if !ok {
-		return nil, fmt.Errorf("mvu: store %q holds %v, not %v: ask for it by its own type", h.name, h.StateType(), reflect.TypeFor[S]())
-	}
-	return s, nil
+func (h *Handle) markOpen() {
+	h.engine.mu.Lock()
+	defer h.engine.mu.Unlock()
+	h.opener = 0
+	h.engine.wake()
 }
 
 // Name returns the store's name, after those of its scopes: "room-7/cart".

@@ -1,9 +1,7 @@
 package mvu_test
 
 import (
-	"strconv"
 	"strings"
-	"sync"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -29,22 +27,6 @@ func TestBadStoreNamesAreRefused(t *testing.T) {
 	assert.ErrorContains(t, err, "the provider is nil")
 }
 
-func TestLookup(t *testing.T) {
-	p := newProvider(t)
-	s := newCounter(t, p, "counter")
-
-	found, err := mvu.Lookup[Counter](p, "counter")
-	require.NoError(t, err)
-	assert.Same(t, s, found)
-
-	_, err = mvu.Lookup[string](p, "counter")
-	assert.EqualError(t, err, `mvu: store "counter" holds mvu_test.Counter, not string: ask for it by its own type`)
-
-	require.NoError(t, s.Close())
-	_, err = mvu.Lookup[Counter](p, "counter")
-	assert.ErrorIs(t, err, mvu.ErrNotFound)
-}
-
 func TestStateDoesNotWaitForAReducer(t *testing.T) {
 	eachRoute(t, func(t *testing.T, route mvu.Option) {
 		p := newProvider(t, route)
@@ -57,21 +39,4 @@ func TestStateDoesNotWaitForAReducer(t *testing.T) {
 		close(release)
 		require.NoError(t, <-result)
 	})
-}
-
-func TestGetOrCreateGivesRacersOneStore(t *testing.T) {
-	p := newProvider(t)
-	var wg sync.WaitGroup
-	for i := range 64 {
-		wg.Go(func() {
-			s, err := mvu.GetOrCreate(p, "cart/"+strconv.Itoa(i%2), Counter{N: 100}, counterReducer)
-			if assert.NoError(t, err) {
-				assert.NoError(t, mvu.Dispatch(s, Add{By: 1}))
-			}
-		})
-	}
-	wg.Wait()
-	assert.Equal(t, map[string]any{"cart/0": Counter{132}, "cart/1": Counter{132}}, p.Snapshot().States)
-	_, err := mvu.GetOrCreate(p, "cart/0", "text")
-	assert.ErrorContains(t, err, "not string")
 }

@@ -52,7 +52,7 @@ func (e *engine) subscribe(h *Handle, wanted map[string]*effect, cause *Call) {
 		j := newJob(h, cause)
 		// It outlives the request that happened to start it.
 		j.standing, j.lineage.waiter, j.lineage.values = true, nil, context.Background()
-		j.alive = func(c *Call) bool { return c.extras.wanted[key] != nil }
+		j.alive = func(c *Call) bool { return c.partial || c.extras.wanted[key] != nil }
 		e.startJob(j, wanted[key])
 	}
 }

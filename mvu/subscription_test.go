@@ -3,6 +3,7 @@ package mvu_test
 import (
 	"context"
 	"strconv"
+	"sync/atomic"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -118,5 +119,21 @@ func TestFollowTracksAStoreOfAnotherProvider(t *testing.T) {
 		}
 		synctest.Wait()
 		assert.Equal(t, 6, s.State().N)
+	})
+}
+
+func TestSubscriptionsIgnoreAPartialState(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		var starts atomic.Int32
+		s := newCounter(t, newProvider(t), "counter", mvu.Subscriptions(func(c Counter) map[string]mvu.Effect[Counter] {
+			if c.N == 0 {
+				return nil
+			}
+			return map[string]mvu.Effect[Counter]{"alarm": mvu.Run("alarm",
+				func(context.Context, mvu.Send[Counter]) error { starts.Add(1); return nil })}
+		}))
+		require.NoError(t, mvu.DispatchAll(t.Context(), mvu.To(s, Add{By: 1}), mvu.To(s, Take{By: 1})))
+		synctest.Wait()
+		assert.Zero(t, starts.Load())
 	})
 }

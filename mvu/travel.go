@@ -14,8 +14,9 @@ import (
 // next Travel. A store that past does not name is shown as it is now.
 //
 // Nothing else moves. State, reducers, effects, middleware and the journal go on
-// with the live states. Observe gets the live changes as ever, and each move as
-// a [TimeTravel] change.
+// with the live states, as does a Watch with an effect's context. Observe gets
+// the live changes as ever, and each move as a [TimeTravel] change. An observer
+// that dispatches in answer to a move gets an error.
 func (p *Provider) Travel(past Snapshot) (err error) {
 	e := p.engine
 	e.post(context.Background(), func(self goroutine.ID) {
@@ -61,7 +62,7 @@ func (s *Store[S]) show(owner goroutine.ID, state any, seq uint64, past bool) Ev
 		change.Seq, change.Next = seq, shown
 	}
 	n := s.newNote(owner)
-	n.change, n.hidden = change, false
+	n.change, n.inert = change, true
 	return Event{Store: h, Seq: change.Seq, Origin: TimeTravel, Prev: change.Prev, Next: change.Next}
 }
 

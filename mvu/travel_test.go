@@ -5,6 +5,7 @@ package mvu_test
 import (
 	"fmt"
 	"testing"
+	"testing/synctest"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -52,4 +53,63 @@ func TestTravelToAStateOfTheWrongTypeMovesNothing(t *testing.T) {
 	newCounter(t, p, "b")
 	assert.ErrorContains(t, p.Travel(mvu.Snapshot{States: map[string]any{"a": Counter{5}, "b": "text"}}), `store "b" holds`)
 	assert.Equal(t, []int{0}, a.get())
+}
+
+func TestTravelDoesNotReachTheJournalThroughFollow(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		j := new(journal)
+		p := newProvider(t, mvu.Use(j))
+		source := newCounter(t, p, "source")
+		require.NoError(t, mvu.Dispatch(source, Add{By: 1}))
+		past := p.Snapshot()
+		require.NoError(t, mvu.Dispatch(source, Add{By: 1}))
+		total := newCounter(t, p, "total", mvu.Subscriptions(func(Counter) map[string]mvu.Effect[Counter] {
+			return map[string]mvu.Effect[Counter]{"follow": mvu.Follow("follow", source.Watch,
+				func(c Counter) mvu.Command[Counter] { return Add{By: c.N} })}
+		}))
+		synctest.Wait()
+		written, live := j.batches.get(), total.State()
+
+		require.NoError(t, p.Travel(past))
+		synctest.Wait()
+		assert.Equal(t, written, j.batches.get())
+		assert.Equal(t, live, total.State())
+	})
+}
+
+func TestResumeReachesAStoreThatClosedInThePast(t *testing.T) {
+	p := newProvider(t)
+	s := newCounter(t, p, "counter")
+	past := p.Snapshot()
+	require.NoError(t, mvu.Dispatch(s, Add{By: 5}))
+	var shown int
+	mvu.Derive(p, "n", func(r *mvu.Reader) int { return s.Read(r).N }).Subscribe(func(n int) { shown = n })
+
+	require.NoError(t, p.Travel(past))
+	require.NoError(t, s.Close())
+	p.Resume()
+	require.NoError(t, p.Idle(t.Context()))
+	assert.Equal(t, 5, shown)
+	assert.Equal(t, []int{5}, record(s).get())
+}
+
+func TestObserverCannotDispatchFromThePast(t *testing.T) {
+	eachRoute(t, func(t *testing.T, route mvu.Option) {
+		p := newProvider(t, route)
+		s, echo := newCounter(t, p, "s"), newCounter(t, p, "echo")
+		var refused []error
+		relay := func() {
+			if err := mvu.Dispatch(echo, Add{By: 1}); err != nil {
+				refused = append(refused, err)
+			}
+		}
+		s.Subscribe(func(Counter) { relay() })
+		require.NoError(t, p.Travel(mvu.Snapshot{States: map[string]any{"s": Counter{9}}}))
+		p.Resume()
+		require.NoError(t, mvu.Dispatch(s, Add{By: 1}))
+
+		assert.Equal(t, 2, echo.State().N)
+		require.Len(t, refused, 2)
+		assert.ErrorContains(t, refused[0], "being shown the past")
+	})
 }

@@ -55,3 +55,14 @@ func TestMutexKnowsItsHolderUnderContention(t *testing.T) {
 	}
 	wg.Wait()
 }
+
+func TestWaitForRefusesACircle(t *testing.T) {
+	assert.False(t, goroutine.WaitFor(1, 1))
+	assert.True(t, goroutine.WaitFor(1, 2))
+	assert.True(t, goroutine.WaitFor(2, 3))
+	assert.False(t, goroutine.WaitFor(3, 1))
+	goroutine.StopWaiting(2)
+	assert.True(t, goroutine.WaitFor(3, 1))
+	goroutine.StopWaiting(1)
+	goroutine.StopWaiting(3)
+}

@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"strings"
+	"time"
 
 	"github.com/pawl/pawl/mvu"
 )
@@ -119,12 +120,11 @@ func (t Task[S, T]) key() string { return "task " + t.name }
 
 var errPanicked = errors.New("the task panicked")
 
-// run leaves the value loading only if the store takes no command at all.
 func (t Task[S, T]) run(ctx context.Context, send mvu.Send[S], work func(context.Context) (T, error)) error {
 	returned := false
 	defer func() {
 		if !returned {
-			_ = send(t.Failed(errPanicked)) // the panic itself goes on to OnError
+			_ = t.fail(ctx, send, errPanicked) // the panic itself goes on to OnError
 		}
 	}()
 	data, err := work(ctx)
@@ -133,7 +133,22 @@ func (t Task[S, T]) run(ctx context.Context, send mvu.Send[S], work func(context
 		err = send(t.Succeeded(data)) // middleware may refuse the data
 	}
 	if err != nil {
-		return send(t.Failed(err))
+		return t.fail(ctx, send, err)
 	}
 	return nil
+}
+
+// fail records a failure. While the journal cannot write it keeps trying, since
+// a value that stayed loading would make Start do nothing for ever.
+func (t Task[S, T]) fail(ctx context.Context, send mvu.Send[S], failure error) error {
+	for wait := 10 * time.Millisecond; ; wait = min(2*wait, 5*time.Second) {
+		if err := send(t.Failed(failure)); !errors.Is(err, mvu.ErrWriteFailed) {
+			return err
+		}
+		select {
+		case <-ctx.Done():
+			return ctx.Err()
+		case <-time.After(wait):
+		}
+	}
 }

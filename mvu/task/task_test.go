@@ -108,3 +108,31 @@ func TestTasksInACollectionDoNotStayLoading(t *testing.T) {
 	require.NoError(t, err)
 	assert.Equal(t, Team{map[int]Profile{1: {task.Value[string]{Status: task.Aborted, Data: "old"}}, 2: {}}}, s.State())
 }
+
+// fullDisk is a journal whose writes fail during the first minute, but for the first.
+type fullDisk struct {
+	mvu.MiddlewareFunc
+	freed  time.Time
+	writes int
+}
+
+func (*fullDisk) Prepare([]*mvu.Call) (any, error) { return true, nil }
+
+func (d *fullDisk) Write([]any) error {
+	if d.writes++; d.writes > 1 && time.Now().Before(d.freed) {
+		return errors.New("disk full")
+	}
+	return nil
+}
+
+func TestTaskDoesNotStayLoadingAfterTheDiskWasFull(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		p := mvu.NewProvider(mvu.Use(&fullDisk{MiddlewareFunc: refuseBanned, freed: time.Now().Add(time.Minute)}))
+		defer p.Close()
+		s, err := mvu.NewStore(p, "profile", Profile{}, reducer)
+		require.NoError(t, err)
+		require.NoError(t, mvu.Dispatch(s, Load{ID: "1"}))
+		require.NoError(t, p.Idle(t.Context()))
+		assert.Equal(t, task.Value[string]{Status: task.Error, Err: "disk full"}, s.State().Name)
+	})
+}
