@@ -27,16 +27,32 @@ func decodeStrict(raw []byte, into any) error {
 	return nil
 }
 
-// decodeRecorded decodes JSON in which secrets may be masked. Secrets that are
-// all strings get the mask as their text, so that they are not empty. If any is
-// of another type, they all get their zero values.
+// decodeRecorded decodes JSON in which secrets may be masked.
 func decodeRecorded(raw []byte, into any) error {
-	err := json.Unmarshal(raw, into)
-	if err != nil && bytes.Contains(raw, maskedJSON) {
-		reflect.ValueOf(into).Elem().SetZero()
-		return json.Unmarshal(bytes.ReplaceAll(raw, maskedJSON, []byte("null")), into)
+	return json.Unmarshal(fitMasks(raw, reflect.TypeOf(into).Elem()), into)
+}
+
+// maxFittedMasks bounds how often fitMasks decodes one document.
+const maxFittedMasks = 16
+
+// fitMasks makes masked JSON fit a type. A secret string keeps the mask as its
+// text, so that it is not empty. Other secrets become null, as do all where
+// there are too many to try one by one.
+func fitMasks(raw []byte, t reflect.Type) []byte {
+	fits := func(raw []byte) bool { return json.Unmarshal(raw, reflect.New(t).Interface()) == nil }
+	if !bytes.Contains(raw, maskedJSON) || fits(raw) {
+		return raw
 	}
-	return err
+	null := fmt.Appendf(nil, "%-*s", len(maskedJSON), "null") // as long as a mask, so that nothing moves
+	fitted := bytes.ReplaceAll(raw, maskedJSON, null)
+	for at, n := 0, bytes.Count(raw, maskedJSON); n > 0 && n <= maxFittedMasks; n-- {
+		at += bytes.Index(raw[at:], maskedJSON)
+		if copy(fitted[at:], maskedJSON); !fits(fitted) {
+			copy(fitted[at:], null)
+		}
+		at += len(null)
+	}
+	return fitted
 }
 
 func decodeState(store *mvu.Handle, raw json.RawMessage) (any, error) {

@@ -103,6 +103,7 @@ func (f *file) addEntry(e *entryLine) error {
 		return fmt.Errorf("there are over %d entries", maxFileEntries)
 	}
 	d := &detail{
+		life: f.stores[e.Life].life, name: e.Name, cause: e.Cause,
 		effects: e.Effects, via: e.Effect, viaID: e.EffectID, isSet: e.IsSet, reaction: e.Reaction, replicated: e.Replicated,
 		result: &result{diffKnown: e.Diff != nil, after: e.State, opaque: e.Opaque},
 	}
@@ -127,10 +128,7 @@ func (f *file) addEntry(e *entryLine) error {
 		f.seq = e.Seq
 	}
 	all := f.segments[0]
-	all.records = append(all.records, record{
-		seq: f.seq, cause: e.Cause, at: e.Time.UnixNano(), took: e.Duration,
-		life: f.stores[e.Life].life, name: e.Name, payload: e.Payload, detail: d,
-	})
+	all.records = append(all.records, record{seq: f.seq, at: e.Time.UnixNano(), took: e.Duration, payload: e.Payload, detail: d})
 	f.last++
 	return nil
 }

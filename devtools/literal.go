@@ -1,7 +1,6 @@
 package devtools
 
 import (
-	"bytes"
 	"encoding/json"
 	"fmt"
 	"math"
@@ -71,21 +70,12 @@ func (w *literalWriter) write(v reflect.Value, typed bool, depth int) string {
 	if text := w.composite(v, name, depth+1); text != "" {
 		return text
 	}
-	raw, decoded := decodable(v.Interface(), v.Type()), reflect.New(v.Type())
+	raw, decoded := fitMasks(value.JSON(v.Interface()), v.Type()), reflect.New(v.Type())
 	if json.Unmarshal(raw, decoded.Interface()) != nil {
 		raw = []byte("null")
 	}
 	w.exact = exact && value.Equal(decoded.Elem().Interface(), v.Interface())
 	return fmt.Sprintf("%s[%s](t, %s)", w.decoder, name, quote(string(raw)))
-}
-
-// decodable returns v's JSON, with its secrets masked as [decodeRecorded] reads them.
-func decodable(v any, t reflect.Type) []byte {
-	raw := value.JSON(v)
-	if json.Unmarshal(raw, reflect.New(t).Interface()) != nil {
-		return bytes.ReplaceAll(raw, maskedJSON, []byte("null"))
-	}
-	return raw
 }
 
 // constant writes v if it is an untyped constant or nil.
@@ -116,6 +106,9 @@ func (w *literalWriter) composite(v reflect.Value, name string, depth int) strin
 	var parts []string
 	add := func(label string, part reflect.Value) bool {
 		text := w.write(part, false, depth)
+		if elem, _ := w.typeName(part.Type()); v.Kind() != reflect.Struct && strings.HasPrefix(text, elem+"{") {
+			text = text[len(elem):] // an element's type goes without saying
+		}
 		parts = append(parts, label+text)
 		return text != ""
 	}
@@ -134,6 +127,9 @@ func (w *literalWriter) composite(v reflect.Value, name string, depth int) strin
 		held := w.write(v.Elem(), true, depth)
 		if w.above = w.above[:len(w.above)-1]; held == "" || v.Type().Elem().Kind() == reflect.Interface {
 			return ""
+		}
+		if elem, _ := w.typeName(v.Type().Elem()); strings.HasPrefix(held, elem+"{") {
+			return "&" + held
 		}
 		return "new(" + held + ")"
 	case kind == reflect.Slice && v.Type().Elem() == reflect.TypeFor[byte]():
@@ -169,14 +165,6 @@ func (w *literalWriter) composite(v reflect.Value, name string, depth int) strin
 		}
 	default:
 		return ""
-	}
-	if kind := v.Kind(); kind != reflect.Struct && kind != reflect.Map && v.Type().Elem().Kind() != reflect.Interface {
-		elem, _ := w.typeName(v.Type().Elem())
-		for i, part := range parts {
-			if strings.HasPrefix(part, elem+"{") {
-				parts[i] = part[len(elem):]
-			}
-		}
 	}
 	if line := strings.Join(parts, ", "); len(line) <= 80 && !strings.Contains(line, "\n") {
 		return name + "{" + line + "}"

@@ -35,6 +35,8 @@ type life struct {
 	previous int // the index in the tail of the last of those
 	flatType reflect.Type
 	flatSize int64
+	details  map[string]*detail // the shared ones, by name
+	recent   *detail
 
 	// In a file.
 	start   json.RawMessage // its state before its first entry; nil if unknown
@@ -44,17 +46,19 @@ type life struct {
 // record is an entry as it is kept. It never changes once it is in a segment.
 type record struct {
 	seq     uint64 // of a rejected command, that of the last commit before it
-	cause   uint64
-	at      int64 // Unix nanoseconds
+	at      int64  // Unix nanoseconds
 	took    time.Duration
-	life    *life
-	name    string
 	payload any // in a file, a json.RawMessage
-	*detail     // never nil; most records share plain
+	*detail     // never nil
 }
 
-// detail is what few records need, kept apart so that the rest stay small.
+// detail is the rest of a record. Most share one with the others of their name,
+// which keeps them small and quick for the garbage collector to scan.
 type detail struct {
+	life       *life
+	name       string
+	shared     bool
+	cause      uint64
 	failure    *failure
 	effects    []string
 	via        string
@@ -78,12 +82,29 @@ type result struct {
 	opaque    string                 // why the payload cannot be decoded, if it cannot
 }
 
-var plain = new(detail)
+// plain returns the detail of a command about which there is nothing else to say.
+func (l *life) plain(c *mvu.Call) *detail {
+	name := c.Name()
+	if l.recent != nil && l.recent.name == name {
+		return l.recent
+	}
+	if c.IsSet() { // labels may have no end
+		return &detail{life: l, name: name}
+	}
+	if l.recent = l.details[name]; l.recent == nil {
+		if l.details == nil {
+			l.details = map[string]*detail{}
+		}
+		l.recent = &detail{life: l, name: name, shared: true}
+		l.details[name] = l.recent
+	}
+	return l.recent
+}
 
 // edit returns the record's own detail.
 func (rec *record) edit() *detail {
-	if rec.detail == plain {
-		rec.detail = new(detail)
+	if rec.shared {
+		rec.detail = &detail{life: rec.life, name: rec.name}
 	}
 	return rec.detail
 }
@@ -132,9 +153,9 @@ func (r *Recorder) record(f *flight, err error) {
 		now := time.Now()
 		r.wall, r.synced = time.Duration(now.UnixNano())-now.Sub(r.epoch), f.start
 	}
-	rec := record{
-		seq: r.seq, cause: c.Cause(), at: int64(r.wall + f.start), took: f.took,
-		life: l, name: c.Name(), payload: c.Payload(), detail: plain,
+	rec := record{seq: r.seq, at: int64(r.wall + f.start), took: f.took, payload: c.Payload(), detail: l.plain(c)}
+	if cause := c.Cause(); cause != 0 {
+		rec.edit().cause = cause
 	}
 	if c.IsSet() {
 		rec.edit().isSet = true
@@ -158,7 +179,7 @@ func (r *Recorder) record(f *flight, err error) {
 			size += r.keep(l, c.Prev()) + weigh(c.Next(), c.Prev(), commandSamples)
 		}
 	}
-	if rec.detail != plain {
+	if !rec.shared {
 		size += detailSize
 		if rec.site != nil {
 			size += siteSize

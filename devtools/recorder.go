@@ -28,6 +28,7 @@ type Recorder struct {
 	// Only the provider's hooks use these, and it runs them one at a time.
 	flights      []flight
 	wall, synced time.Duration // epoch as Unix time, and when that was last checked
+	recent       *life         // that of the last command
 	touched      []*life       // the stores with a checkpoint in the tail
 
 	// mu is never held while user code, a replay or an encoder runs. The hooks
@@ -121,8 +122,11 @@ func (r *Recorder) Wrap(next mvu.Handler) mvu.Handler {
 // lifeOf finds a command's store. The state that the store began with is noted
 // here and not in OpenStore, after which other middleware may still restore it.
 func (r *Recorder) lifeOf(c *mvu.Call) *life {
+	if r.recent != nil && r.recent.handle == c.Handle() {
+		return r.recent
+	}
 	l := r.open[c.Handle()]
-	if !l.used {
+	if r.recent = l; !l.used {
 		r.mu.Lock()
 		l.head, l.used = c.Prev(), true
 		r.mu.Unlock()
@@ -139,10 +143,13 @@ func (r *Recorder) land(c *mvu.Call, err error) {
 	if err != nil && r.flights[i].witnesses == nil {
 		r.gatherWitnesses()
 	}
-	f := r.flights[i]
-	r.flights = slices.Delete(r.flights, i, i+1)
 	if err == nil || !errors.Is(err, mvu.ErrConflict) { // after a conflict, another attempt follows
-		r.record(&f, err)
+		r.record(&r.flights[i], err)
+	}
+	if last := len(r.flights) - 1; i == last {
+		r.flights[i], r.flights = flight{}, r.flights[:last]
+	} else {
+		r.flights = slices.Delete(r.flights, i, i+1)
 	}
 }
 
@@ -170,7 +177,7 @@ func (r *Recorder) Committed(calls []*mvu.Call) {
 		return
 	}
 	for _, c := range calls {
-		r.record(&flight{call: c, life: r.lifeOf(c), start: time.Since(r.epoch)}, nil)
+		r.record(&flight{call: c, life: r.lifeOf(c), start: time.Since(r.epoch), reaction: c.Cause() >= calls[0].Seq()}, nil)
 	}
 }
 
@@ -195,6 +202,7 @@ func (r *Recorder) OpenStore(h *mvu.Handle, _ func(any, uint64) error) error {
 // CloseStore implements [mvu.StoreCloser]. The store's history stays in the log.
 func (r *Recorder) CloseStore(h *mvu.Handle) error {
 	l := r.open[h]
+	r.recent = nil
 	state, _ := h.State()
 	size := closedStoreSize + weigh(state, nil, stateSamples) + weigh(h.Initial(), state, stateSamples)
 	r.mu.Lock()

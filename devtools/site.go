@@ -1,6 +1,7 @@
 package devtools
 
 import (
+	"path"
 	"reflect"
 	"runtime"
 	"strconv"
@@ -21,7 +22,13 @@ func callSite() *site {
 	return s
 }
 
-var corePrefix = reflect.TypeFor[mvu.Call]().PkgPath() + "."
+// coreDir tells the core's frames. Their names would not, for a closure that is
+// inlined takes the name of its caller.
+var coreDir = func() string {
+	fn := runtime.FuncForPC(reflect.ValueOf(mvu.NewProvider).Pointer())
+	file, _ := fn.FileLine(fn.Entry())
+	return path.Dir(file)
+}()
 
 // String returns the place that called into the core. Going outwards, the stack
 // is middleware, then the core, then that place.
@@ -37,7 +44,7 @@ func (s *site) String() string {
 		var f runtime.Frame
 		f, more = frames.Next()
 		switch {
-		case strings.HasPrefix(f.Function, corePrefix):
+		case path.Dir(f.File) == coreDir:
 			entered = true
 		case !entered:
 		case f.File == "" || strings.HasPrefix(f.Function, "runtime."):

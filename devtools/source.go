@@ -14,7 +14,11 @@ import (
 	"strings"
 	"unicode"
 	"unicode/utf8"
+
+	"github.com/pawl/pawl/mvu"
 )
+
+var core = reflect.TypeFor[mvu.Call]().PkgPath()
 
 // source names types as a file in one package has to, and keeps its imports.
 type source struct {
@@ -26,7 +30,6 @@ type source struct {
 
 func newSource(pkg, decoder string) *source {
 	s := &source{pkg: pkg, decoder: decoder, imports: map[string]string{}, taken: map[string]bool{"t": true, "p": true, "s": true, "err": true}}
-	core := strings.TrimSuffix(corePrefix, ".")
 	for _, path := range []string{"encoding/json", "math", "testing", "testing/synctest", "time", core, core + "/mvutest"} {
 		s.qualifier(path)
 	}
@@ -150,7 +153,7 @@ func (s *source) importsOf(declarations string) string {
 		first, _, _ := strings.Cut(pkg, "/")
 		// Only the names of the standard packages and of Pawl's are sure to be their folders'.
 		isStandard := !strings.Contains(first, ".") && !strings.HasPrefix(s.pkg+"/", first+"/")
-		if name != path.Base(pkg) || (!isStandard && !strings.HasPrefix(pkg, strings.TrimSuffix(corePrefix, "."))) {
+		if name != path.Base(pkg) || (!isStandard && !strings.HasPrefix(pkg, core)) {
 			line = name + " " + line
 		}
 		if used[name] && isStandard {

@@ -201,7 +201,7 @@ func (s *script) step(id uint64, rec *record, t *turn) {
 			write("// %q was rejected, which this test does not repeat: %q", rec.name, firstLine(rec.failure.String()))
 			return
 		}
-		write("_ = mvutest.SendRejected(t, %s, %s, nil) // %q", store, command, firstLine(rec.failure.String()))
+		write("mvutest.SendRejected(t, %s, %s, nil) // %q", store, command, firstLine(rec.failure.String()))
 	default:
 		change := "nil"
 		if rec.failure != nil {
@@ -241,7 +241,7 @@ func commandJSON(rec *record, t *turn) string {
 	if t.payload == nil {
 		return string(rec.json())
 	}
-	return string(decodable(t.payload, reflect.TypeOf(t.payload)))
+	return string(fitMasks(value.JSON(t.payload), reflect.TypeOf(t.payload)))
 }
 
 // change writes the function that turns the state before into that after.
