@@ -1,17 +1,11 @@
 package middleware
 
 import (
-	"errors"
 	"fmt"
-	"sync"
 
-	"github.com/pawl/pawl/internal/value"
+	"github.com/pawl/pawl/internal/guard"
 	"github.com/pawl/pawl/mvu"
 )
-
-// reruns is how often a reducer is run again. Once would do for a clock, but two
-// ranges over a small map often go in the same order.
-const reruns = 3
 
 // Guard checks at run time what Go cannot check at compile time: that states and
 // commands are never changed, and that reducers are deterministic. Each finding
@@ -29,7 +23,7 @@ const reruns = 3
 // and runs the reducer four times; see [GuardEvery]. Pass it last to [mvu.Use],
 // or it takes the middleware after it for a part of the reducer.
 func Guard(opts ...GuardOption) mvu.Middleware {
-	g := &guard{every: 1}
+	g := &guardOptions{every: 1}
 	for _, opt := range opts {
 		if opt != nil {
 			opt(g)
@@ -38,118 +32,25 @@ func Guard(opts ...GuardOption) mvu.Middleware {
 	if g.every < 1 {
 		return misuse{fmt.Errorf("middleware: GuardEvery was given %d: pass 1 or more, or leave Guard out", g.every)}
 	}
-	return g
+	return guard.New(g.every)
 }
 
 // GuardOption configures [Guard].
-type GuardOption func(*guard)
+type GuardOption func(*guardOptions)
 
 // GuardEvery makes [Guard] check one command in n. It counts each type of command
 // in each store separately, and checks the first, so rare commands are covered.
-func GuardEvery(n int) GuardOption { return func(g *guard) { g.every = n } }
+func GuardEvery(n int) GuardOption { return func(g *guardOptions) { g.every = n } }
 
-type guard struct {
-	every  int
-	stores sync.Map // *mvu.Handle to *history; one guard may serve several providers
-}
+type guardOptions struct{ every int }
 
-func (g *guard) history(store *mvu.Handle) *history {
-	h, ok := g.stores.Load(store)
-	if !ok {
-		h = &history{store: store, sampled: g.every > 1}
-		g.stores.Store(store, h)
-	}
-	return h.(*history)
-}
-
-func (g *guard) OpenStore(store *mvu.Handle, _ func(any, uint64) error) error {
-	state, _ := store.State()
-	g.history(store).add(version{state: value.Record(state), command: value.Record(nil)})
-	return nil
-}
-
-func (g *guard) CloseStore(store *mvu.Handle) error {
-	// Reported and not returned, because few programs look at Close's error.
-	g.history(store).checkAll()
-	g.stores.Delete(store)
-	return nil
-}
-
-// Committed watches the states that other nodes' commands make.
-func (g *guard) Committed(calls []*mvu.Call) {
-	for _, c := range calls {
-		if c.Origin() != mvu.Replicated {
-			continue
-		}
-		if h := g.history(c.Handle()); h.due(c, g.every) {
-			h.checkRecent()
-			h.add(version{name: c.Name(), state: value.Record(c.Next()), command: value.Record(c.Command())})
-		}
-	}
-}
-
-func (g *guard) Wrap(next mvu.Handler) mvu.Handler {
-	return func(c *mvu.Call) error {
-		h := g.history(c.Handle())
-		if !h.due(c, g.every) {
-			return next(c)
-		}
-		h.checkRecent()
-
-		prev, command := value.Record(c.Prev()), value.Record(c.Command())
-		err := next(c)
-		if fault := checkInputs(c, prev, command); fault != nil {
-			prev.Restore()
-			command.Restore()
-			return errors.Join(fault, err)
-		}
-		if err != nil {
-			return err
-		}
-		if fault := checkReruns(c); fault != nil {
-			prev.Restore() // the other runs may have taken another branch
-			command.Restore()
-			return fault
-		}
-
-		v := version{name: c.Name(), state: value.Record(c.Next()), command: command}
-		c.OnDone(func(_ *mvu.Call, err error) {
-			if err == nil {
-				h.add(v)
-			}
-		})
-		return nil
-	}
-}
-
-// checkInputs finds what a reducer has written to its arguments.
-func checkInputs(c *mvu.Call, prev, command *value.Recording) *GuardError {
-	for _, check := range []struct {
-		find  func() (string, bool)
-		fault fault
-	}{
-		{prev.Written, wroteState},
-		{prev.Appended, appendedToState},
-		{command.Written, wroteCommand},
-		{command.Appended, appendedToCommand},
-	} {
-		if path, found := check.find(); found {
-			return &GuardError{Store: c.Store(), Command: c.Name(), Path: path, fault: check.fault}
-		}
-	}
-	return nil
-}
-
-// checkReruns finds whether a reducer that has succeeded can do anything else.
-func checkReruns(c *mvu.Call) *GuardError {
-	for range reruns {
-		again, err := c.Handle().Reduce(c.Prev(), c.Step())
-		if err != nil {
-			return &GuardError{Store: c.Store(), Command: c.Name(), fault: twoVerdicts}
-		}
-		if path, differ := value.Diverges(c.Next(), again); differ {
-			return &GuardError{Store: c.Store(), Command: c.Name(), Path: path, fault: twoResults}
-		}
-	}
-	return nil
-}
+// GuardError is a mistake that [Guard] has found. Its text gives the remedy, and
+// shows no value from the state other than map keys that are not secret. It has
+// three string fields:
+//
+//   - Store is the store's name.
+//   - Command names the command whose reducer is at fault, that was changed, or
+//     that made the state that was changed. It is empty for a store's first state.
+//   - Path leads to the field in the state or the command: Items[2].Done. It is
+//     empty if the fault is in the value as a whole.
+type GuardError = guard.Error

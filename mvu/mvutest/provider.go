@@ -4,14 +4,14 @@ import (
 	"testing"
 	"testing/synctest"
 
-	"github.com/pawl/pawl/middleware"
+	"github.com/pawl/pawl/internal/guard"
 	"github.com/pawl/pawl/mvu"
 )
 
 // NewProvider returns a provider for the stores under test, and closes it when
 // the test ends. Call it inside [synctest.Test], with that function's t.
 //
-// The provider runs [middleware.Guard], so each reducer, and each function given
+// The provider runs middleware.Guard, so each reducer, and each function given
 // to [mvu.Set], runs several times for one command. What would go to
 // [mvu.OnError] fails the test, unless [ReceiveError] takes it.
 func NewProvider(t testing.TB, opts ...Option) *mvu.Provider {
@@ -32,7 +32,7 @@ func NewProvider(t testing.TB, opts ...Option) *mvu.Provider {
 	// The recorder goes first, to see what the app's middleware vetoes.
 	chain := append([]mvu.Middleware{r}, r.middleware...)
 	if !r.unguarded {
-		chain = append(chain, middleware.Guard())
+		chain = append(chain, guard.New(1))
 	}
 	p := mvu.NewProvider(mvu.Use(chain...), mvu.OnError(r.onError))
 	mvu.Provide(p, r)
@@ -71,7 +71,7 @@ func Use(mw ...mvu.Middleware) Option {
 // values (s.N = 2) and not adjust them (s.N++).
 func Lenient() Option { return func(c *config) { c.lenient = true } }
 
-// WithoutGuard leaves out [middleware.Guard]: for a state that is too large for
+// WithoutGuard leaves out middleware.Guard: for a state that is too large for
 // it, or a test that counts the calls of a reducer.
 func WithoutGuard() Option { return func(c *config) { c.unguarded = true } }
 

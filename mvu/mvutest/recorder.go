@@ -5,7 +5,7 @@ import (
 	"errors"
 	"sync"
 
-	"github.com/pawl/pawl/middleware"
+	"github.com/pawl/pawl/internal/guard"
 	"github.com/pawl/pawl/mvu"
 )
 
@@ -125,7 +125,7 @@ func entryOf(c *mvu.Call, err error) *entry {
 
 // isBug tells a fault in the app's code from a rejection that it meant.
 func isBug(err error) bool {
-	_, impure := errors.AsType[*middleware.GuardError](err)
+	_, impure := errors.AsType[*guard.Error](err)
 	_, panicked := errors.AsType[*mvu.PanicError](err)
 	return impure || panicked || errors.Is(err, mvu.ErrUnhandled)
 }

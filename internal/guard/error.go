@@ -1,20 +1,13 @@
-package middleware
+package guard
 
 import (
 	"cmp"
 	"fmt"
 )
 
-// GuardError is a mistake that [Guard] has found. Its text gives the remedy, and
-// shows no value from the state other than map keys that are not secret.
-type GuardError struct {
-	Store string
-	// Command names the command whose reducer is at fault, that was changed, or
-	// that made the state that was changed. It is empty for a store's first state.
-	Command string
-	// Path leads to the field in the state or the command: Items[2].Done. It is
-	// empty if the fault is in the value as a whole.
-	Path string
+// Error is middleware.GuardError, and is documented there.
+type Error struct {
+	Store, Command, Path string
 
 	fault   fault
 	sampled bool // some reducers ran unchecked
@@ -34,7 +27,7 @@ const (
 )
 
 // Error names the store, the command and the field, and says what to do.
-func (e *GuardError) Error() string {
+func (e *Error) Error() string {
 	const input = "pass the time and random values in the command, and range over a map's keys in sorted order"
 	reducer, path := "the reducer for "+e.Command, cmp.Or(e.Path, "its top level")
 	var what, remedy string

@@ -1,4 +1,4 @@
-package middleware
+package guard
 
 import (
 	"slices"
@@ -79,5 +79,5 @@ func (h *history) check(commands, states []version) bool {
 
 func (h *history) report(v version, path string, f fault) {
 	h.versions = nil
-	h.store.Provider().Report(&GuardError{Store: h.store.Name(), Command: v.name, Path: path, fault: f, sampled: h.sampled})
+	h.store.Provider().Report(&Error{Store: h.store.Name(), Command: v.name, Path: path, fault: f, sampled: h.sampled})
 }
