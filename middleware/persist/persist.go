@@ -28,6 +28,7 @@ type Journal struct {
 	optIn   bool
 	invalid error
 	used    atomic.Bool // by a provider
+	shared  atomic.Bool // by more than one
 
 	// The provider runs its hooks one at a time, which guards these.
 	byHandle  map[*mvu.Handle]*store

@@ -17,7 +17,8 @@ const maxAttempts = 100
 // Wrap makes sure that replaying a command will do what the command did.
 func (j *Journal) Wrap(next mvu.Handler) mvu.Handler {
 	if j.used.Swap(true) {
-		return nil // which the provider refuses: a journal has one order of commits
+		j.shared.Store(true) // which OpenStore refuses
+		return next
 	}
 	return func(c *mvu.Call) error {
 		s := j.byHandle[c.Handle()]

@@ -20,6 +20,9 @@ func (j *Journal) OpenStore(h *mvu.Handle, restore func(state any, seq uint64) e
 	if j.invalid != nil {
 		return j.invalid
 	}
+	if j.shared.Load() {
+		return errors.New("persist: one journal was passed to mvu.Use twice: call persist.New for each provider, with a back end of its own")
+	}
 	c, err := choicesOf(h)
 	if err != nil {
 		return err
@@ -126,7 +129,7 @@ func (s *store) open() (any, error) {
 	} else if state, err = s.rebuild(base, tail); err != nil {
 		return nil, err
 	}
-	payload, err := s.encodeState(state)
+	payload, err := s.encodeSnapshot(state)
 	if err != nil {
 		return nil, err
 	}

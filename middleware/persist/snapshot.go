@@ -5,6 +5,7 @@ import (
 	"crypto/sha256"
 	"errors"
 	"fmt"
+	"reflect"
 	"slices"
 	"time"
 
@@ -135,7 +136,7 @@ func (s *store) snapshot(ctx context.Context) error {
 	}
 	var p storage.Payload
 	err := guard("the encoding of a state", func() (err error) {
-		p, err = s.encodeState(state)
+		p, err = s.encodeSnapshot(state)
 		return err
 	})
 	if _, worded := errors.AsType[*UnstorableError](err); worded {
@@ -149,6 +150,19 @@ func (s *store) snapshot(ctx context.Context) error {
 		return fmt.Errorf("persist: cannot save a snapshot of store %q: %w", s.handle.Name(), scrubbed(err, state))
 	}
 	return nil
+}
+
+// encodeSnapshot also proves that the state can be read, since the commands that
+// could rebuild it may be dropped on the strength of it.
+func (s *store) encodeSnapshot(state any) (storage.Payload, error) {
+	p, err := s.encodeState(state)
+	if err != nil || s.state.form == nil { // encoding with a codec includes this
+		return p, err
+	}
+	if err := unmarshal(nil, &p, reflect.New(s.state.typ).Interface()); err != nil {
+		return p, &UnstorableError{Store: s.handle.Name(), Reason: "cannot be read back: " + err.Error()}
+	}
+	return p, nil
 }
 
 // put stores an encoded state, and drops the history that is no longer wanted.

@@ -222,6 +222,7 @@ func (db *DB) raise(head storage.Head) error {
 }
 
 func (db *DB) put(s *storage.Snapshot) error {
-	args := []any{s.Store, s.Seq, s.Version, s.Time.UnixNano(), s.Count, s.Bytes, orNull(s.CommandSecrets), s.Sum}
-	return db.exec(`INSERT OR REPLACE INTO snapshots VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`, appendPayload(args, &s.Payload)...)
+	return db.exec(`INSERT OR REPLACE INTO snapshots VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`,
+		s.Store, s.Seq, s.Version, s.Time.UnixNano(), s.Count, s.Bytes, orNull(s.CommandSecrets),
+		s.Sum, orNull(s.Codec), orNull(s.Key), orNull(s.Secrets), dataOf(&s.Payload))
 }

@@ -3,6 +3,7 @@ package sqlite
 import (
 	"context"
 	"database/sql"
+	"database/sql/driver"
 	"errors"
 	"slices"
 	"strings"
@@ -12,54 +13,97 @@ import (
 
 const rowsPerInsert = 64
 
-// inserter adds commands several to a statement, since running a statement
-// costs more than a row does. It prepares one for each count of rows that it meets.
+// inserter adds commands several to a statement, since running a statement costs
+// more than a row does. It prepares one for each size of batch that it meets, and
+// goes straight to the driver, to spare each argument a conversion and a copy.
 type inserter struct {
-	statements [rowsPerInsert + 1]*sql.Stmt
-	args       []any
+	statements map[layout]statement
+	args       []driver.NamedValue
 }
 
-func (in *inserter) insert(conn *sql.Conn, records []storage.Record) (err error) {
-	for chunk := range slices.Chunk(records, rowsPerInsert) {
-		n := len(chunk)
-		if in.statements[n] == nil {
-			rows := strings.Repeat(",(?,?,?,?,?,?,?,?,?,?,?,?,?,?)", n)[1:]
-			if in.statements[n], err = conn.PrepareContext(context.Background(), "INSERT INTO commands VALUES "+rows); err != nil {
+// layout tells the insert statements apart.
+type layout struct {
+	rows  int
+	plain bool // no row has a codec, a key or secrets, so those need no arguments
+}
+
+type statement interface {
+	driver.Stmt
+	driver.StmtExecContext
+}
+
+func (in *inserter) insert(conn *sql.Conn, records []storage.Record) error {
+	return conn.Raw(func(raw any) error {
+		for chunk := range slices.Chunk(records, rowsPerInsert) {
+			if err := in.insertChunk(raw.(driver.Conn), chunk); err != nil {
 				return err
 			}
 		}
-		args := in.args[:0]
-		for i := range chunk {
-			r := &chunk[i]
-			args = append(args, int64(r.Seq), int64(r.Prev), int64(r.Commit), int64(r.Cause), r.Time.UnixNano(),
-				r.Store, r.Name, r.IsState, int64(r.Version), int64(r.Sum))
-			args = appendPayload(args, &r.Payload)
-		}
-		_, err = in.statements[n].Exec(args...)
-		clear(args)
-		if in.args = args; err != nil {
-			return err
+		return nil
+	})
+}
+
+func (in *inserter) insertChunk(conn driver.Conn, chunk []storage.Record) error {
+	l := layout{rows: len(chunk), plain: true}
+	for i := range chunk {
+		l.plain = l.plain && chunk[i].Codec == "" && chunk[i].Key == "" && chunk[i].Secrets == ""
+	}
+	stmt, err := in.prepare(conn, l)
+	if err != nil {
+		return err
+	}
+	args := in.args[:0]
+	bind := func(values ...any) {
+		for _, v := range values {
+			args = append(args, driver.NamedValue{Ordinal: len(args) + 1, Value: v})
 		}
 	}
-	return nil
+	for i := range chunk {
+		r := &chunk[i]
+		bind(int64(r.Seq), int64(r.Prev), int64(r.Commit), int64(r.Cause), r.Time.UnixNano(), r.Store, r.Name, r.IsState, int64(r.Version), int64(r.Sum))
+		if !l.plain {
+			bind(orNull(r.Codec), orNull(r.Key), orNull(r.Secrets))
+		}
+		bind(dataOf(&r.Payload))
+	}
+	_, err = stmt.ExecContext(context.Background(), args)
+	clear(args)
+	in.args = args
+	return err
+}
+
+func (in *inserter) prepare(conn driver.Conn, l layout) (statement, error) {
+	if stmt := in.statements[l]; stmt != nil {
+		return stmt, nil
+	}
+	row := ",(?,?,?,?,?,?,?,?,?,?,?,?,?,?)"
+	if l.plain {
+		row = ",(?,?,?,?,?,?,?,?,?,?,NULL,NULL,NULL,?)"
+	}
+	prepared, err := conn.Prepare("INSERT INTO commands VALUES " + strings.Repeat(row, l.rows)[1:])
+	if err != nil {
+		return nil, err
+	}
+	if in.statements == nil {
+		in.statements = map[layout]statement{}
+	}
+	in.statements[l] = prepared.(statement)
+	return in.statements[l], nil
 }
 
 func (in *inserter) close() (err error) {
-	for _, statement := range in.statements {
-		if statement != nil {
-			err = errors.Join(err, statement.Close())
-		}
+	for _, stmt := range in.statements {
+		err = errors.Join(err, stmt.Close())
 	}
 	return err
 }
 
-// appendPayload stores plain JSON as text, which SQL tools can show and query.
-func appendPayload(args []any, p *storage.Payload) []any {
-	args = append(args, orNull(p.Codec), orNull(p.Key), orNull(p.Secrets))
+// dataOf stores plain JSON as text, which SQL tools can show and query.
+func dataOf(p *storage.Payload) any {
 	if p.Codec == "" && p.Key == "" {
-		return append(args, string(p.Data))
+		return string(p.Data)
 	}
-	return append(args, p.Data)
+	return p.Data
 }
 
 func orNull(s string) any {

@@ -56,7 +56,8 @@ type View interface {
 
 // Backend is a [Source] that can be written. Each write is atomic, and durable
 // once it returns nil. After an error nothing has changed, unless the error
-// wraps mvu.ErrUnknownOutcome. A back end may keep the Data that it is given.
+// wraps mvu.ErrUnknownOutcome. A back end may keep the Data that it is given,
+// but not the slice of records.
 type Backend interface {
 	Source
 
