@@ -19,6 +19,7 @@ type commit struct {
 
 	journal *Journal // one of engine.journals; nil if nothing needs writing
 	entry   any
+	doubt   any // the last entry that Confirm gave for this dispatch
 
 	settled   bool
 	conflict  bool // it has to be reduced again

@@ -61,13 +61,15 @@ func (e *engine) check(ctx context.Context, steps []Step) error {
 
 // commit makes attempts until one is not overtaken by another writer.
 func (e *engine) commit(req request, steps []Step, followUps *[]followUp) error {
+	var doubt any
 	for attempt := int32(1); ; attempt++ {
-		c := commit{owner: goroutine.Current()}
+		c := commit{owner: goroutine.Current(), doubt: doubt}
 		if err := e.enter(req.ctx, c.owner); err != nil {
 			return err
 		}
 		e.attempt(&c, req, steps, attempt)
 		if c.conflict {
+			doubt = c.doubt
 			continue
 		}
 		*followUps = append(*followUps, c.followUps...)
@@ -110,6 +112,8 @@ func (e *engine) attempt(c *commit, req request, steps []Step, attempt int32) {
 	e.reduce(c, req, steps, attempt)
 	if c.err == nil {
 		e.prepare(c)
+	} else {
+		e.confirm(c)
 	}
 }
 

@@ -32,6 +32,44 @@ type Journal interface {
 	Write(entries []any) error
 }
 
+// SharedJournal is a [Journal] that has other writers. The states here may lag
+// behind theirs, so a command may be rejected that the latest state would accept.
+type SharedJournal interface {
+	Journal
+
+	// Confirm is called in place of Prepare when a reducer or middleware has
+	// rejected a commit. If it returns nil, the rejection stands. Otherwise the
+	// entry goes to Write like any other, though there is nothing to record: the
+	// rejection stands if Write returns nil, and [ErrConflict] has the commands
+	// reduced again. An error from either takes the place of the rejection.
+	//
+	// earlier is the last entry that it gave for this dispatch, or nil. With it a
+	// journal can tell that it has caught up since the dispatch began.
+	Confirm(calls []*Call, rejection error, earlier any) (entry any, err error)
+}
+
+// confirm asks the shared journals whether a rejected commit has to be checked.
+func (e *engine) confirm(c *commit) {
+	for i := 0; i < len(e.journals) && len(c.calls) > 0; i++ {
+		shared, ok := e.journals[i].(SharedJournal)
+		if !ok {
+			continue
+		}
+		var entry any
+		if err := protect("journal", c.calls[0].Store(), c.calls[0].Name(), func() (err error) {
+			entry, err = shared.Confirm(c.calls, c.err, c.doubt)
+			return err
+		}); err != nil {
+			c.err = err
+			return
+		}
+		if entry != nil {
+			c.journal, c.entry, c.doubt = &e.journals[i], entry, entry
+			return
+		}
+	}
+}
+
 // prepare asks the journals for a reduced commit's entry.
 func (e *engine) prepare(c *commit) {
 	if len(e.journals) == 0 {
@@ -148,7 +186,8 @@ func (e *engine) fallBack(written int, err error) int {
 	for i, c := range slices.Backward(e.pending) {
 		e.retreat(c)
 		c.conflict = errors.Is(err, ErrConflict)
-		if c.err = unwritten; i < written && c.journal != nil {
+		rejected := c.err != nil
+		if c.err = unwritten; i < written && c.journal != nil && !rejected {
 			c.err = err
 		}
 	}
@@ -175,40 +214,84 @@ func (s Step) At(seq, cause uint64) Step {
 // Outside Write, it waits for a write in flight and then runs the observers,
 // which may dispatch: do not call it there with a lock that Write needs.
 func (p *Provider) Replicate(through uint64, steps ...Step) error {
-	e, req := p.engine, request{ctx: context.Background(), origin: Replicated}
-	if err := e.check(req.ctx, steps); err != nil {
+	e, self := p.engine, goroutine.Current()
+	if err := e.check(context.Background(), steps); err != nil {
 		return err
 	}
-	c := commit{owner: goroutine.Current()}
-	if e.head.HeldBy(c.owner) {
+	if e.head.HeldBy(self) {
 		return reentrant("Replicate")
 	}
-	e.head.LockAs(c.owner)
-	inWrite := e.writer == c.owner
+	c := commit{owner: self}
+	e.head.LockAs(self)
+	inWrite := e.writer == self
 	defer func() {
 		e.head.Unlock()
 		if inWrite { // an observer could not dispatch from here
 			e.deliverInBackground()
 		} else {
-			e.deliver(req.ctx, c.owner, c.turn)
+			e.deliver(context.Background(), self, c.turn)
 		}
 	}()
 	for e.writer != 0 && !inWrite {
 		e.settled.Wait()
 	}
+	return e.replicate(&c, through, steps, !inWrite)
+}
+
+// Absorb is [Provider.Replicate] for a journal that follows other writers while
+// stores open and close. It calls fn as it would a hook: meanwhile no other hook
+// runs, no other write is under way, and no store opens or closes. So fn can work
+// out which commits are still needed, and pass each to replicate, which is valid
+// until it returns. Steps for stores that are closing are left out. Observers are
+// called on another goroutine.
+//
+// Outside Write it first waits, until ctx ends, for observers that are far behind,
+// and then for the write in flight. If another has begun by then, which will meet
+// the same commits, it returns [ErrConflict] and does not call fn.
+func (p *Provider) Absorb(ctx context.Context, fn func(replicate func(through uint64, steps ...Step) error) error) error {
+	e, self := p.engine, goroutine.Current()
+	if e.head.HeldBy(self) {
+		return reentrant("Absorb")
+	}
+	e.mu.Lock()
+	inWrite := e.writer == self
+	e.mu.Unlock()
+	if inWrite {
+		e.head.LockAs(self)
+	} else if err := e.enter(ctx, self); err != nil {
+		return err
+	}
+	defer e.deliverInBackground()
+	defer e.head.Unlock()
+	if e.writer != 0 && !inWrite {
+		if e.settled.Wait(); e.writer != 0 {
+			return ErrConflict
+		}
+	}
+	return fn(func(through uint64, steps ...Step) error {
+		if err := e.check(context.Background(), steps); err != nil {
+			return err
+		}
+		open := slices.DeleteFunc(slices.Clone(steps), func(s Step) bool { return s.store.closed })
+		return e.replicate(&commit{owner: self}, through, open, false)
+	})
+}
+
+// replicate applies another writer's commit. The caller holds the head lock, and
+// nobody else is writing. deliver is whether the caller will call the observers.
+func (e *engine) replicate(c *commit, through uint64, steps []Step, deliver bool) error {
+	req := request{ctx: context.Background(), origin: Replicated}
 	if err := e.admit(req, steps); err != nil {
 		return err
 	}
 	if n := len(e.pending); n > 0 {
-		if inWrite {
-			e.overtaken = append(e.overtaken, e.pending...)
-		} else {
+		if e.writer == 0 {
 			e.settled.Broadcast()
 		}
 		e.endBatch(e.pending[n-1], nil, ErrConflict)
 	}
 
-	e.reduce(&c, req, steps, 1)
+	e.reduce(c, req, steps, 1)
 	defer clear(c.calls)
 	if c.err != nil {
 		e.seq = e.published
@@ -216,7 +299,7 @@ func (p *Provider) Replicate(through uint64, steps ...Step) error {
 	}
 	e.seq = max(e.seq, through)
 	if len(steps) > 0 {
-		e.settle(&c, !inWrite)
+		e.settle(c, deliver)
 	}
 	e.mu.Lock()
 	e.published = e.seq

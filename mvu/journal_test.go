@@ -209,3 +209,65 @@ func TestReplicateReachesAStoreUntilItsCloseStore(t *testing.T) {
 		assert.NoError(t, <-closed)
 	})
 }
+
+// sharedJournal doubts the first rejection of each dispatch.
+type sharedJournal struct{ *journal }
+
+func (sharedJournal) Confirm(_ []*mvu.Call, _ error, earlier any) (any, error) {
+	if earlier != nil {
+		return nil, nil
+	}
+	return []uint64{0}, nil
+}
+
+func TestRejectionIsJudgedAgainstTheLatestState(t *testing.T) {
+	j := new(journal)
+	p := newProvider(t, mvu.Use(sharedJournal{j}))
+	s := newCounter(t, p, "account")
+	fund := func(seq uint64, by int) {
+		j.onWrite = func() error {
+			j.onWrite = nil
+			assert.NoError(t, p.Replicate(seq, mvu.To(s, Add{By: by}).At(seq, 0)))
+			return mvu.ErrConflict
+		}
+	}
+
+	assert.ErrorIs(t, mvu.Dispatch(s, Take{By: 3}), errOverdrawn)
+	fund(1, 1)
+	assert.ErrorIs(t, mvu.Dispatch(s, Take{By: 3}), errOverdrawn)
+	fund(2, 4)
+	require.NoError(t, mvu.Dispatch(s, Take{By: 3}))
+	assert.Equal(t, 2, s.State().N)
+	assert.Equal(t, [][]uint64{{0}, {3}}, j.batches.get(), "a rejection is not checked again once the journal has caught up")
+
+	j.onWrite = func() error { return fmt.Errorf("timed out: %w", mvu.ErrUnknownOutcome) }
+	err := mvu.Dispatch(s, Take{By: 3})
+	assert.ErrorContains(t, err, "was not committed")
+	assert.NotErrorIs(t, err, mvu.ErrUnknownOutcome)
+}
+
+func TestAbsorbWaitsForTheWriteAndLeavesOutClosedStores(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		j, gate := gatedJournal()
+		p := newProvider(t, mvu.Use(j))
+		s, closed := newCounter(t, p, "counter"), newCounter(t, p, "closed")
+		require.NoError(t, closed.Close())
+		seen := record(s)
+
+		written := queue(s, Add{By: 1})
+		absorbed := start(func() error {
+			return p.Absorb(t.Context(), func(replicate func(uint64, ...mvu.Step) error) error {
+				assert.ErrorIs(t, mvu.Dispatch(s, Add{By: 1}), mvu.ErrReentrant)
+				return replicate(3, mvu.To(s, Add{By: 10}).At(2, 0), mvu.To(closed, Add{By: 10}).At(3, 0))
+			})
+		})
+		synctest.Wait()
+		assert.Zero(t, s.State())
+		gate <- nil
+		require.NoError(t, <-written)
+		require.NoError(t, <-absorbed)
+		require.NoError(t, p.Idle(t.Context()))
+		assert.Equal(t, []int{0, 1, 11}, seen.get())
+		assert.Zero(t, closed.State())
+	})
+}
