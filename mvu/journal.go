@@ -285,7 +285,9 @@ func (e *engine) replicate(c *commit, through uint64, steps []Step, deliver bool
 		return err
 	}
 	if n := len(e.pending); n > 0 {
-		if e.writer == 0 {
+		if e.writer != 0 {
+			e.overtaken = append(e.overtaken, e.pending...)
+		} else {
 			e.settled.Broadcast()
 		}
 		e.endBatch(e.pending[n-1], nil, ErrConflict)
