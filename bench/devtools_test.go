@@ -38,6 +38,22 @@ func BenchmarkRecorder(b *testing.B) {
 	run("call-sites", func(b *testing.B) contender {
 		return newPawlTally(b, nil, mvu.Use(devtools.NewRecorder(devtools.CallSites())))
 	})
+	b.Run("command-with-text", func(b *testing.B) {
+		type label struct {
+			mvu.Cmd[tally]
+			Text string
+		}
+		p := mvu.NewProvider(mvu.Use(devtools.NewRecorder()))
+		defer p.Close()
+		store, err := mvu.NewStore(p, "tally", tally{}, mvu.On(func(s tally, c label) tally { s.N += int64(len(c.Text)); return s }))
+		b.ReportAllocs()
+		for b.Loop() && err == nil {
+			err = mvu.Dispatch(store, label{Text: b.Name()})
+		}
+		if err != nil {
+			b.Fatal(err)
+		}
+	})
 	for _, books := range []int{0, 100, 100_000} {
 		benchmarkMiddleware(b, "items="+strconv.Itoa(books), books, devtools.NewRecorder())
 	}

@@ -30,11 +30,9 @@ type life struct {
 
 	// Only the hooks use these.
 	touched  bool
-	kept     any // the newest of its states that the tail holds
-	commits  int // in the tail
-	previous int // the index in the tail of the last of those
-	flatType reflect.Type
-	flatSize int64
+	kept     any                // the newest of its states that the tail holds
+	commits  int                // in the tail
+	previous int                // the index in the tail of the last of those
 	details  map[string]*detail // the shared ones, by name
 	recent   *detail
 
@@ -55,21 +53,23 @@ type record struct {
 // detail is the rest of a record. Most share one with the others of their name,
 // which keeps them small and quick for the garbage collector to scan.
 type detail struct {
-	life       *life
-	name       string
-	shared     bool
-	cause      uint64
-	failure    *failure
-	effects    []string
-	via        string
-	viaID      uint64
-	site       *site
-	isSet      bool
-	replicated bool
-	reaction   bool
-	checkpoint bool // before is set
-	before     any
-	*result    // in a file
+	life           *life
+	name           string
+	shared         bool
+	weighed, fixed bool // in a shared one, for the hooks alone: all its payloads have one weight
+	weight         int64
+	cause          uint64
+	failure        *failure
+	effects        []string
+	via            string
+	viaID          uint64
+	site           *site
+	isSet          bool
+	replicated     bool
+	reaction       bool
+	checkpoint     bool // before is set
+	before         any
+	*result        // in a file
 }
 
 // result is what a file says that a command did.
@@ -101,6 +101,14 @@ func (l *life) plain(c *mvu.Call) *detail {
 	return l.recent
 }
 
+// fixedWeight reports whether all the commands of d's name weigh d.weight.
+func (d *detail) fixedWeight(payload any) bool {
+	if !d.weighed {
+		d.weighed, d.fixed, d.weight = true, value.FixedWeight(reflect.TypeOf(payload)), value.Weigh(payload, nil, 1)
+	}
+	return d.fixed
+}
+
 // edit returns the record's own detail.
 func (rec *record) edit() *detail {
 	if rec.shared {
@@ -123,7 +131,7 @@ func (rec *record) json() json.RawMessage {
 type failure struct {
 	once      sync.Once
 	err       error
-	witnesses []any
+	witnesses []any // the values whose secrets err may quote
 	text      string
 }
 
@@ -173,10 +181,13 @@ func (r *Recorder) record(f *flight, err error) {
 	if err == nil {
 		size += r.committed(&rec, c)
 	} else {
-		rec.edit().failure = &failure{err: err, witnesses: f.witnesses}
-		size += failureSize + weigh(err, nil, commandSamples) + weigh(rec.payload, nil, commandSamples)
+		// The text is scrubbed only when it is read, which keeps that cost off Dispatch.
+		rec.edit().failure = &failure{err: err, witnesses: []any{rec.payload}}
+		size += failureSize + value.Weigh(err, nil, commandSamples) + value.Weigh(rec.payload, nil, commandSamples)
 		if l.secretive {
-			size += r.keep(l, c.Prev()) + weigh(c.Next(), c.Prev(), commandSamples)
+			prev, next := c.Prev(), c.Next()
+			rec.failure.witnesses = append(rec.failure.witnesses, prev, next)
+			size += r.keep(l, prev) + value.Weigh(next, prev, commandSamples)
 		}
 	}
 	if !rec.shared {
@@ -217,18 +228,15 @@ func (r *Recorder) committed(rec *record, c *mvu.Call) (size int64) {
 		rec.edit().checkpoint, rec.before = true, c.Prev()
 		size += r.keep(l, rec.before)
 	}
-	switch t := reflect.TypeOf(rec.payload); {
+	switch {
 	case rec.isSet:
 		size += r.keep(l, rec.payload) + int64(len(rec.name))
-	case t == l.flatType:
-		size += l.flatSize
-	case layoutOf(t).flat:
-		l.flatType, l.flatSize = t, weigh(rec.payload, nil, 1)
-		size += l.flatSize
+	case l.recent.fixedWeight(rec.payload):
+		size += l.recent.weight
 	case l.commits > 0: // a poller may well send the same large thing again
-		size += weigh(rec.payload, r.tail.records[l.previous].payload, commandSamples)
+		size += value.Weigh(rec.payload, r.tail.records[l.previous].payload, commandSamples)
 	default:
-		size += weigh(rec.payload, nil, commandSamples)
+		size += value.Weigh(rec.payload, nil, commandSamples)
 	}
 	l.commits, l.previous = l.commits+1, len(r.tail.records)
 	return size
@@ -242,5 +250,5 @@ func (r *Recorder) keep(l *life, state any) int64 {
 	}
 	older := l.kept
 	l.kept = state
-	return weigh(older, state, commandSamples)
+	return value.Weigh(older, state, commandSamples)
 }

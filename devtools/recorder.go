@@ -90,7 +90,6 @@ type flight struct {
 	life        *life
 	start, took time.Duration
 	site        *site
-	witnesses   []any
 	reaction    bool
 }
 
@@ -140,9 +139,6 @@ func (r *Recorder) land(c *mvu.Call, err error) {
 	for r.flights[i].call != c {
 		i++
 	}
-	if err != nil && r.flights[i].witnesses == nil {
-		r.gatherWitnesses()
-	}
 	if err == nil || !errors.Is(err, mvu.ErrConflict) { // after a conflict, another attempt follows
 		r.record(&r.flights[i], err)
 	}
@@ -150,24 +146,6 @@ func (r *Recorder) land(c *mvu.Call, err error) {
 		r.flights[i], r.flights = flight{}, r.flights[:last]
 	} else {
 		r.flights = slices.Delete(r.flights, i, i+1)
-	}
-}
-
-// gatherWitnesses notes the values whose secrets an error may quote. One error
-// fails a whole commit, so those are the values of all the commands in flight.
-// The text is scrubbed only when it is read, which keeps that cost off Dispatch.
-func (r *Recorder) gatherWitnesses() {
-	witnesses := []any{}
-	for _, f := range r.flights {
-		witnesses = append(witnesses, f.call.Payload())
-		if f.life.secretive {
-			witnesses = append(witnesses, f.call.Prev(), f.call.Next())
-		}
-	}
-	for i := range r.flights {
-		if r.flights[i].witnesses == nil {
-			r.flights[i].witnesses = witnesses
-		}
 	}
 }
 
@@ -204,7 +182,7 @@ func (r *Recorder) CloseStore(h *mvu.Handle) error {
 	l := r.open[h]
 	r.recent = nil
 	state, _ := h.State()
-	size := closedStoreSize + weigh(state, nil, stateSamples) + weigh(h.Initial(), state, stateSamples)
+	size := closedStoreSize + value.Weigh(state, nil, stateSamples) + value.Weigh(h.Initial(), state, stateSamples)
 	r.mu.Lock()
 	delete(r.open, h)
 	l.final, l.closedAfter = state, r.tail.last()

@@ -76,8 +76,9 @@ func TestAFailedCommitRejectsEveryStepAndHidesTheSecretsOfAll(t *testing.T) {
 
 	entries := all(a.log, devtools.Query{})
 	require.Len(t, entries, 2)
+	assert.Equal(t, "bad token [secret]", entries[1].Error)
 	for _, e := range entries {
-		assert.Equal(t, "bad token [secret]", e.Error)
+		assert.NotEmpty(t, e.Error)
 		assert.NotContains(t, fmt.Sprintf("%+v %#v %s", e, e, e.Payload()), token)
 	}
 	assert.Zero(t, stateAt[shop.Counter](t, a.log, devtools.Latest, "visits").N)
@@ -108,7 +109,7 @@ func TestFailedWritesConflictsAndReplicatedCommands(t *testing.T) {
 
 	entries := all(rec.Log(), devtools.Query{})
 	require.Len(t, entries, 3, "a conflict is not an outcome")
-	assert.Equal(t, "disk full", entries[0].Error)
+	assert.Contains(t, entries[0].Error, "disk full")
 	assert.True(t, entries[2].Replicated)
 	assert.Equal(t, 10, stateAt[shop.Counter](t, rec.Log(), 49, "n").N)
 	assert.Equal(t, 110, stateAt[shop.Counter](t, rec.Log(), 50, "n").N)

@@ -3,11 +3,17 @@ package devtools
 import (
 	"slices"
 	"unsafe"
+
+	"github.com/pawl/pawl/internal/value"
 )
 
 const (
 	segmentsPerCap    = 16
 	maxSegmentEntries = 1024
+
+	// How many elements stand for all when a value is weighed.
+	commandSamples = 32
+	stateSamples   = 256
 
 	recordSize      = int64(unsafe.Sizeof(record{}))
 	detailSize      = int64(unsafe.Sizeof(detail{}))
@@ -59,7 +65,7 @@ func (r *Recorder) seal() {
 		if l.last != nil {
 			head = l.last.Next()
 		}
-		full.bytes += weigh(l.kept, head, min(stateSamples, commandSamples+l.commits))
+		full.bytes += value.Weigh(l.kept, head, min(stateSamples, commandSamples+l.commits))
 		l.touched, l.kept, l.commits = false, nil, 0
 		r.mu.Lock()
 		l.last, l.head = nil, head

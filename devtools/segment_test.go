@@ -66,7 +66,7 @@ func TestMemoryStaysUnderTheCap(t *testing.T) {
 		"large commands": {300, 5, func(s *mvu.Store[board], _ int) error {
 			return mvu.Dispatch(s, poll{Rows: make([]row, rows)})
 		}},
-		"large rejected commands": {300, 5, func(s *mvu.Store[board], i int) error {
+		"large rejected commands": {300, 5, func(s *mvu.Store[board], _ int) error {
 			_ = mvu.Dispatch(s, poll{Rows: make([]row, rows), Fail: true})
 			return mvu.Dispatch(s, poll{})
 		}},

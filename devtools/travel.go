@@ -1,10 +1,8 @@
 package devtools
 
 import (
-	"cmp"
 	"context"
 	"fmt"
-	"slices"
 
 	"github.com/pawl/pawl/mvu"
 )
@@ -15,7 +13,7 @@ type Trip struct {
 	Skipping bool   `json:"skipping,omitempty"` // the log was a view from [Log.Skip]
 	Foreign  bool   `json:"foreign,omitempty"`  // the log was not this recorder's
 
-	providers []*mvu.Provider
+	provider *mvu.Provider
 }
 
 // Travel shows the app's subscribers the states that a log has at a Seq, until
@@ -54,17 +52,17 @@ func (r *Recorder) Travel(ctx context.Context, log *Log, seq uint64) error {
 	if len(past.States) == 0 {
 		return fmt.Errorf("%w: none of the app's open stores has a state at seq %d: choose another, or a log of this app", ErrNotKept, past.Seq)
 	}
-	trip := &Trip{Seq: past.Seq, Skipping: len(log.skipped) > 0, Foreign: log.recorder != r, providers: outermost(open)}
+	trip := &Trip{Seq: past.Seq, Skipping: len(log.skipped) > 0, Foreign: log.recorder != r}
+	for _, store := range open {
+		trip.provider = store.Provider().Root()
+	}
 
 	r.traveling.Lock()
 	defer r.traveling.Unlock()
-	r.setTrip(trip)
-	for _, p := range trip.providers {
-		if err := p.Travel(past); err != nil { // a store has reopened with another type
-			r.resume()
-			return err
-		}
+	if err := trip.provider.Travel(past); err != nil { // a store has just reopened with another type
+		return err
 	}
+	r.setTrip(trip)
 	return nil
 }
 
@@ -72,14 +70,8 @@ func (r *Recorder) Travel(ctx context.Context, log *Log, seq uint64) error {
 func (r *Recorder) Resume() {
 	r.traveling.Lock()
 	defer r.traveling.Unlock()
-	r.resume()
-}
-
-func (r *Recorder) resume() {
 	if trip := r.setTrip(nil); trip != nil {
-		for _, p := range trip.providers {
-			p.Resume()
-		}
+		trip.provider.Resume()
 	}
 }
 
@@ -101,24 +93,4 @@ func (r *Recorder) handles() map[string]*mvu.Handle {
 		handles[h.Name()] = h
 	}
 	return handles
-}
-
-// outermost returns as few providers and scopes as hold all the stores. A store
-// tells only of its own scope, and a scope holds more stores than any inside it.
-func outermost(stores map[string]*mvu.Handle) (providers []*mvu.Provider) {
-	holds := map[*mvu.Provider]map[string]any{}
-	for _, h := range stores {
-		if p := h.Provider(); holds[p] == nil {
-			holds[p], providers = p.Snapshot().States, append(providers, p)
-		}
-	}
-	slices.SortFunc(providers, func(a, b *mvu.Provider) int { return cmp.Compare(len(holds[b]), len(holds[a])) })
-	covered := map[string]bool{}
-	return slices.DeleteFunc(providers, func(p *mvu.Provider) bool {
-		needless := true
-		for name := range holds[p] {
-			needless, covered[name] = needless && covered[name], true
-		}
-		return needless
-	})
 }

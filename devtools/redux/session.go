@@ -3,6 +3,7 @@ package redux
 import (
 	"context"
 	"errors"
+	"slices"
 	"sync"
 	"time"
 
@@ -17,6 +18,7 @@ type session struct {
 	*Server
 	socket socket
 	view
+	stores  []devtools.Store // when the whole list was last sent
 	started bool
 	moved   bool // it has taken the app's observers from the live state
 }
@@ -97,6 +99,7 @@ func pause(ctx context.Context, d time.Duration) bool {
 
 // sendAll replaces the monitor's list.
 func (s *session) sendAll(ctx context.Context) error {
+	s.stores = s.log.Stores()
 	first, rows, err := s.rows(ctx, s.base, s.maxAge)
 	if err != nil {
 		return err
@@ -117,14 +120,14 @@ func (s *session) catchUp(ctx context.Context) error {
 	if !s.started || s.paused {
 		return nil
 	}
-	if len(s.listed) == 0 { // the stores of the first state may have changed too
+	idle := s.log.Status().Last == s.seen
+	if len(s.listed) == 0 && (!idle || !slices.Equal(s.stores, s.log.Stores())) { // the first state has the stores that are open
 		return s.refresh(ctx)
 	}
-	if s.log.Status().Last == s.seen {
+	if idle {
 		return nil
 	}
-	from := s.seen
-	_, rows, err := s.rows(ctx, from, s.maxAge)
+	_, rows, err := s.rows(ctx, s.seen, s.maxAge)
 	if err != nil || len(rows) == 0 {
 		return err
 	}

@@ -5,6 +5,7 @@
 //   - Comparing: [Equal], [FirstDifference], [Diff] and [Diverges].
 //   - Drafts: [Edit].
 //   - Noticing writes: [Record].
+//   - Estimating memory: [Weigh].
 //
 // A field path is written as in Go, without the variable: Items[2].Title or
 // ByID["k"]. The empty path is the value itself.

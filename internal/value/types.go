@@ -36,6 +36,7 @@ type info struct {
 	collection Collection
 
 	flat     bool // holds no reference that a walk would follow
+	texts    bool // holds a string, by value
 	locks    bool // holds a lock or an atomic, by value
 	isTime   bool
 	isError  bool
@@ -86,6 +87,7 @@ func newInfo(t reflect.Type) *info {
 		typ:     t,
 		kind:    t.Kind(),
 		flat:    true,
+		texts:   t.Kind() == reflect.String,
 		isTime:  t == reflect.TypeFor[time.Time](),
 		isError: t.Kind() != reflect.Interface && t.Implements(reflect.TypeFor[error]()),
 		hasJSON: ptr.Implements(reflect.TypeFor[json.Marshaler]()),
@@ -102,7 +104,7 @@ func newInfo(t reflect.Type) *info {
 	case reflect.Array:
 		elem = t.Elem()
 		if t.Len() > 0 {
-			in.flat, in.locks = infoOf(elem).flat, infoOf(elem).locks
+			in.flat, in.locks, in.texts = infoOf(elem).flat, infoOf(elem).locks, infoOf(elem).texts
 		}
 	case reflect.Struct:
 		if in.collection = collectionView(t); in.collection != nil {
@@ -143,6 +145,7 @@ func (in *info) readFields() {
 		in.fields = append(in.fields, f)
 		in.flat = in.flat && f.info.flat
 		in.locks = in.locks || f.info.locks
+		in.texts = in.texts || f.info.texts
 		in.exported = in.exported || sf.IsExported()
 	}
 }

@@ -1,4 +1,4 @@
-package devtools
+package value_test
 
 import (
 	"cmp"
@@ -9,6 +9,7 @@ import (
 
 	"github.com/stretchr/testify/assert"
 
+	"github.com/pawl/pawl/internal/value"
 	"github.com/pawl/pawl/mvu/immutable"
 )
 
@@ -18,7 +19,7 @@ func TestWeigh(t *testing.T) {
 		text string
 	}
 	type guarded struct {
-		_    sync.Mutex
+		Lock sync.Mutex
 		data []byte
 	}
 	big := strings.Repeat("x", 1000)
@@ -42,7 +43,7 @@ func TestWeigh(t *testing.T) {
 		"behind a lock":      {&guarded{data: make([]byte, 1e6)}, nil, 0, 100},
 		"of different types": {big, 5, 1000, 1100},
 	} {
-		got := weigh(c.v, c.other, stateSamples)
+		got := value.Weigh(c.v, c.other, 256)
 		assert.True(t, c.from <= got && got <= c.to, "%s weighs %d", name, got)
 	}
 }
