@@ -52,7 +52,7 @@ func (r *refusal) under(step path) *refusal {
 
 func (r *refusal) underMember(m *member) *refusal {
 	for _, f := range slices.Backward(m.route) {
-		r.under(path{field: f})
+		r = r.under(path{field: f})
 	}
 	return r
 }

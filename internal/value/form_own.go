@@ -39,7 +39,7 @@ func (w *storer) writeOwn(v reflect.Value, s *shape) *refusal {
 	}
 	fault := refuse("does not come back the same from the methods of %v: make them keep all of it", s.typ)
 	for _, step := range slices.Backward(at.steps()) {
-		fault.under(*step)
+		fault = fault.under(*step)
 	}
 	return fault
 }

@@ -143,7 +143,7 @@ func (r rebuilder) structure(v, model reflect.Value, in *info) (changed bool) {
 		t := v.Addr().Interface().(*time.Time)
 		was := *t
 		*t = t.Round(0)
-		return *t != was //nolint:staticcheck // Equal would overlook the monotonic reading
+		return *t != was // Equal would overlook the monotonic reading
 	}
 	for i := range in.fields {
 		f := &in.fields[i]

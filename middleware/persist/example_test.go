@@ -107,8 +107,9 @@ func ExampleSnapshotPart() {
 }
 
 func ExampleIn() {
+	db := memory.New()
 	cache := persist.New(memory.New(), persist.OptIn())
-	p := mvu.NewProvider(mvu.Use(persist.New(memory.New()), cache))
+	p := mvu.NewProvider(mvu.Use(persist.New(db), cache))
 	defer p.Close()
 	orders := must(mvu.NewStore(p, "orders", Counter{}, mvu.On(add)))
 	hits := must(mvu.NewStore(p, "hits", Counter{}, mvu.On(add), persist.In[Counter](cache)))

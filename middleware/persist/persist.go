@@ -40,7 +40,7 @@ type Journal struct {
 	last    uint64 // the back end's Head.Last
 	records []storage.Record
 
-	unsure atomic.Bool // a write may have taken effect unseen
+	catchUps atomic.Uint64 // counts their starts and their ends, so it is odd during one
 
 	// naming keeps Delete apart from the opening of a store. It is taken before mu.
 	naming sync.Mutex

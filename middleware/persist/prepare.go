@@ -1,6 +1,7 @@
 package persist
 
 import (
+	"errors"
 	"fmt"
 	"reflect"
 
@@ -43,7 +44,7 @@ func (j *Journal) Wrap(next mvu.Handler) mvu.Handler {
 // asReplayed returns the call's command as replay would have it, and whether that
 // differs from the live one.
 //
-// It first takes the monotonic readings off the live command's times, if it can.
+// It first takes the monotonic readings off the live command's times.
 // A reducer that subtracts times would otherwise get another result on replay.
 func (s *store) asReplayed(c *mvu.Call, command *coder) (step mvu.Step, altered bool, err error) {
 	u := command.unstored
@@ -54,12 +55,16 @@ func (s *store) asReplayed(c *mvu.Call, command *coder) (step mvu.Step, altered 
 	if err != nil {
 		return step, false, err
 	}
-	if cmd, monotonic := u.WallClock(c.Payload()); monotonic {
-		// A command for a part of the state cannot be addressed again from here.
-		direct := reflect.DeepEqual(c.Step(), s.handle.To(c.Payload()))
-		altered = !direct || c.Rewrite(cmd) != nil
+	if payload, monotonic := u.WallClock(c.Payload()); monotonic {
+		step, err = s.handle.Decode(c.Name(), func(into any) error {
+			reflect.ValueOf(into).Elem().Set(reflect.ValueOf(payload))
+			return nil
+		})
+		if err = errors.Join(err, c.Rewrite(step)); err != nil {
+			return step, false, err
+		}
 	}
-	if _, dropped := u.WithExcluded(c.Payload(), nil); !dropped && !altered {
+	if _, dropped := u.WithExcluded(c.Payload(), nil); !dropped {
 		return c.Step(), false, nil
 	}
 	step, err = s.handle.Decode(c.Name(), func(into any) error { return command.decode(&p, into) })

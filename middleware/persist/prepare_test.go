@@ -181,6 +181,7 @@ func TestTimesInTheCommandsOfAPartAreReplayed(t *testing.T) {
 	s := open(a, "r", race{}, part)
 	for range 20 {
 		send(t, s, part.Cmd(tick{At: time.Now()}))
+		assert.NotContains(t, s.State().Watch.Last.String(), "m=")
 		assert.Equal(t, s.State().Watch.Lap, open(a.crash(), "r", race{}, part).State().Watch.Lap)
 	}
 }

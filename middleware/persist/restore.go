@@ -62,7 +62,7 @@ func (j *Journal) takes(c *choices) bool {
 // start moves the provider's Seq past all that is stored, whichever store is
 // opened first, and refuses a key that does not fit what is there.
 func (j *Journal) start(h *mvu.Handle, restore func(any, uint64) error) error {
-	if j.started && !j.unsure.Load() {
+	if j.started {
 		return nil
 	}
 	var head storage.Head
@@ -75,9 +75,7 @@ func (j *Journal) start(h *mvu.Handle, restore func(any, uint64) error) error {
 	if err != nil {
 		return err
 	}
-	if !j.started {
-		j.started, j.last = true, head.Last
-	}
+	j.started, j.last = true, head.Last
 	state, seq := h.State()
 	return errors.Join(restore(state, head.Highest), restore(state, seq))
 }

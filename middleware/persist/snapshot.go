@@ -126,7 +126,11 @@ func (s *store) save(ctx context.Context) error {
 
 // snapshot is save for a caller that holds the saving lock.
 func (s *store) snapshot(ctx context.Context) error {
+	catchUps := s.j.catchUps.Load()
 	state, seq := s.handle.State()
+	if s.part == nil && (catchUps%2 == 1 || catchUps != s.j.catchUps.Load()) {
+		return nil // seq may be above records that are yet to be applied; the journal has them all
+	}
 	s.j.mu.Lock()
 	t := s.tally // a batch ahead of the state at most, which only retention sees
 	s.tried = t

@@ -16,15 +16,11 @@ func (j *Journal) Write(entries []any) error {
 	defer clear(records)
 	switch err := j.backend.Append(context.Background(), j.last, records); {
 	case errors.Is(err, mvu.ErrConflict):
-		return j.catchUp()
+		return j.catchUp(entries[0].(*entry).stores[0].handle.Provider())
 	case err != nil:
-		if errors.Is(err, mvu.ErrUnknownOutcome) {
-			j.unsure.Store(true)
-		}
 		return fmt.Errorf("persist: cannot write the journal: %w", err)
 	}
 	j.last = records[len(records)-1].Seq
-	j.unsure.Store(false)
 
 	j.mu.Lock()
 	defer j.mu.Unlock()
@@ -65,7 +61,9 @@ func (j *Journal) link(entries []any) []storage.Record {
 // catchUp applies the commits that the back end has and the provider lacks: those
 // of another writer, or of a write whose outcome was unknown. It returns
 // ErrConflict when the commands in flight can be reduced again.
-func (j *Journal) catchUp() error {
+func (j *Journal) catchUp(p *mvu.Provider) error {
+	j.catchUps.Add(1)
+	defer j.catchUps.Add(1)
 	var head storage.Head
 	var missed []storage.Record
 	err := j.backend.View(context.Background(), func(v storage.View) (err error) {
@@ -85,8 +83,11 @@ func (j *Journal) catchUp() error {
 	}
 	for start, end := 0, 1; end <= len(missed) && err == nil; end++ {
 		if end == len(missed) || missed[end].Commit != missed[start].Commit {
-			err, start = j.replicate(missed[start:end]), end
+			err, start = j.replicate(p, missed[start:end]), end
 		}
+	}
+	if err == nil { // the last records may have been deleted since
+		err = p.Replicate(head.Last)
 	}
 	if err != nil {
 		return fmt.Errorf("persist: cannot catch up with the journal: %w", err)
@@ -96,7 +97,7 @@ func (j *Journal) catchUp() error {
 }
 
 // replicate applies one stored commit to those of its stores that are open.
-func (j *Journal) replicate(commit []storage.Record) error {
+func (j *Journal) replicate(p *mvu.Provider, commit []storage.Record) error {
 	var e entry
 	var steps []mvu.Step
 	reached := map[*store]uint64{}
@@ -115,14 +116,13 @@ func (j *Journal) replicate(commit []storage.Record) error {
 			return fmt.Errorf("store %q: %w", r.Store, inRecord(&r, err))
 		}
 		reached[s] = r.Seq
-		e.records, e.stores, steps = append(e.records, r), append(e.stores, s), append(steps, step)
+		e.records, e.stores, steps = append(e.records, r), append(e.stores, s), append(steps, step.At(r.Seq, r.Cause))
 	}
-	if len(steps) > 0 {
-		if err := e.stores[0].handle.Provider().Replicate(e.records[0].Seq, steps...); err != nil {
-			return err
-		}
+	through := commit[len(commit)-1].Seq
+	if err := p.Replicate(through, steps...); err != nil {
+		return err
 	}
-	j.last = commit[len(commit)-1].Seq
+	j.last = through
 	j.mu.Lock()
 	defer j.mu.Unlock()
 	for i, s := range e.stores {

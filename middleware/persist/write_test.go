@@ -79,6 +79,21 @@ func TestAWriteOfUnknownOutcomeTurnsUpOnce(t *testing.T) {
 	}
 }
 
+func TestAWriteOfUnknownOutcomeToAStoreThatThenClosesHoldsUpNoOther(t *testing.T) {
+	a := start(t)
+	c, d := a.counter("c"), a.counter("d")
+	a.db.fail(func(_ string, proceed func() error) error {
+		require.NoError(t, proceed())
+		return mvu.ErrUnknownOutcome
+	})
+	assert.ErrorIs(t, mvu.Dispatch(d, Add{By: 1}), mvu.ErrUnknownOutcome)
+	a.db.fail(nil)
+	require.NoError(t, d.Close())
+
+	send(t, c, Add{By: 10})
+	assert.Equal(t, []Counter{{10}, {1}}, []Counter{a.crash().counter("c").State(), a.counter("d").State()})
+}
+
 func TestConflictsEndInAnError(t *testing.T) {
 	a := start(t)
 	c := a.counter("c")

@@ -94,6 +94,9 @@ func parse(raw []byte, modified time.Time) (table.Data, error) {
 		if wrong, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
 			return table.Data{}, faultAt(text, int(wrong.Offset)-1, wire.Explain(err))
 		}
+		if wrong, ok := errors.AsType[*time.ParseError](err); ok {
+			return table.Data{}, faultAt(text, 1+bytes.Index(text, []byte(`"`+wrong.Value+`"`)), "a time must be written like 2006-01-02T15:04:05Z")
+		}
 		return table.Data{}, fault.Errorf(storage.ErrDamaged, "%s: correct the file", wire.Explain(err))
 	}
 	data, err := doc.data(modified)
@@ -125,7 +128,7 @@ func checkText(text []byte) error {
 		return faultAt(text, int(syntax.Offset)-1, syntax.Error())
 	}
 	switch {
-	case err != nil || header.Pawl < 1:
+	case err == nil && header.Pawl < 1: // the caller finds the place of one that is no integer
 		return foreign
 	case header.Pawl > formatVersion:
 		return fault.Errorf(storage.ErrNewer, "it has format version %d, and this program reads up to version %d: use a newer program", header.Pawl, formatVersion)

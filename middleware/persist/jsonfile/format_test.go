@@ -45,7 +45,7 @@ func TestTheFileIsReadable(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		path := filepath.Join(t.TempDir(), "app.json")
 		mustRun(t, path, "café <&> 😀")
-		assert.Equal(t, sample, string(contentOf(t, path)))
+		assert.Equal(t, strings.Split(sample, "\n"), strings.Split(string(contentOf(t, path)), "\n"))
 	})
 }
 
@@ -97,6 +97,8 @@ func TestMistakesAreExplainedAndLeftAsTheyAre(t *testing.T) {
 		{edit("é", "\xe9"), storage.ErrDamaged, "line 10, column 15: the text is not UTF-8"},
 		{edit(`"Lines"`, `"Lines": [], "Lines"`), storage.ErrDamaged, "line 9, column 22: this key is already in its object"},
 		{edit(`"seq": 1`, `"seq": "1"`), storage.ErrDamaged, "line 6, column 16: field stores.Snapshot.seq is a JSON string"},
+		{edit(`"pawl": 1`, `"pawl": 1.0`), storage.ErrDamaged, "line 2, column 13: field pawl is a JSON number that does not fit the type int"},
+		{edit("01T00", "01 00"), storage.ErrDamaged, "line 7, column 16: a time must be written like 2006-01-02T15:04:05Z"},
 		{edit(`"state"`, `"stat"`), storage.ErrDamaged, `unknown field "stat"`},
 		{edit(`"Lines"`, `"Line"`), persist.ErrIncompatible, `unknown field "Line"`},
 		{edit(`"café <&> 😀"`, `7`), persist.ErrIncompatible, "field Lines is a JSON number that does not fit the type string"},

@@ -34,7 +34,8 @@ func TestCloneAndOriginalGoTheirOwnWays(t *testing.T) {
 	var names []string
 	for _, source := range []*memory.DB{db, clone} {
 		require.NoError(t, source.View(t.Context(), func(v storage.View) error {
-			for r := range v.Records(storage.Filter{From: 4}) {
+			for r, err := range v.Records(storage.Filter{From: 4}) {
+				require.NoError(t, err)
 				names = append(names, r.Name)
 			}
 			return nil

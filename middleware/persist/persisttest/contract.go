@@ -112,7 +112,8 @@ func filters(s *subject) {
 			}
 			assert.Equal(s.t, c.want, got, "%+v", c.filter)
 		}
-		for range v.Records(storage.Filter{}) { // a caller may stop early, and may ask for more meanwhile
+		for _, err := range v.Records(storage.Filter{}) { // a caller may stop early, and may ask for more meanwhile
+			require.NoError(s.t, err)
 			assert.Len(s.t, s.records(v, storage.Filter{}), 5)
 			break
 		}
