@@ -84,7 +84,7 @@ func Action(name string, fn func(context.Context) error) Option {
 func ErrorStatus(target error, code int) Option {
 	return func(c *config) error {
 		if target == nil || code < 400 || code > 599 {
-			return fmt.Errorf("ErrorStatus was given %v and %d: pass an error and a code from 400 to 599", target, code)
+			return fmt.Errorf("ErrorStatus cannot use its arguments: pass an error and a code from 400 to 599 (it got %d)", code)
 		}
 		c.statuses = append(c.statuses, errorStatus{target, code})
 		return nil
