@@ -46,9 +46,10 @@ func BenchmarkRecorder(b *testing.B) {
 		p := mvu.NewProvider(mvu.Use(devtools.NewRecorder()))
 		defer p.Close()
 		store, err := mvu.NewStore(p, "tally", tally{}, mvu.On(func(s tally, c label) tally { s.N += int64(len(c.Text)); return s }))
+		text := b.Name()
 		b.ReportAllocs()
 		for b.Loop() && err == nil {
-			err = mvu.Dispatch(store, label{Text: b.Name()})
+			err = mvu.Dispatch(store, label{Text: text})
 		}
 		if err != nil {
 			b.Fatal(err)

@@ -25,14 +25,20 @@ func (s *source) assign(place string, prev, next reflect.Value, depth int) (stat
 }
 
 func (s *source) assignWhole(place string, v reflect.Value) ([]string, bool) {
-	if place == "(*s)" {
-		place = "*s"
-	}
+	place = bare(place)
 	text, exact := s.literal(v, false)
 	if !exact {
 		return unchecked(place)
 	}
 	return []string{place + " = " + text}, true
+}
+
+// bare drops the brackets that the whole state needs only before an index.
+func bare(place string) string {
+	if place == "(*s)" {
+		return "*s"
+	}
+	return place
 }
 
 func unchecked(place string) ([]string, bool) {
@@ -72,7 +78,7 @@ func (s *source) assignParts(place string, prev, next reflect.Value, depth int) 
 				add(unchecked(place))
 				break
 			}
-			add([]string{fmt.Sprintf("%[1]s = append(%[1]s[:%[2]d], %[3]s)", place, i, text)}, true)
+			add([]string{fmt.Sprintf("%s = append(%s[:%d], %s)", bare(place), place, i, text)}, true)
 		}
 	case kind == reflect.Map:
 		keys := slices.Concat(next.MapKeys(), slices.DeleteFunc(prev.MapKeys(), func(k reflect.Value) bool { return next.MapIndex(k).IsValid() }))

@@ -8,6 +8,9 @@ import (
 	"os"
 
 	"github.com/pawl/pawl/devtools"
+	"github.com/pawl/pawl/middleware/persist"
+	"github.com/pawl/pawl/middleware/persist/journal"
+	"github.com/pawl/pawl/middleware/persist/memory"
 	"github.com/pawl/pawl/mvu"
 )
 
@@ -122,7 +125,10 @@ func ExampleWriteTest() {
 	// 	"testing"
 	// 	"testing/synctest"
 	//
-	// 	"github.com/pawl/pawl/mvu"
+	// 	"github.com/pawl/pawl/middleware/persist"
+	"github.com/pawl/pawl/middleware/persist/journal"
+	"github.com/pawl/pawl/middleware/persist/memory"
+	"github.com/pawl/pawl/mvu"
 	// 	"github.com/pawl/pawl/mvu/mvutest"
 	// )
 	//
@@ -144,4 +150,20 @@ func ExampleWriteTest() {
 	// 		mvutest.Send(t, accountStore, Pay{Amount: 20}, func(s *Account) { s.Balance = 50 })
 	// 	})
 	// }
+}
+
+func ExampleOpenJournal() {
+	ctx, db := context.Background(), memory.New()
+	p := mvu.NewProvider(mvu.Use(persist.New(db)))
+	defer p.Close()
+	account, _ := mvu.NewStore(p, "account", Account{Balance: 100}, mvu.Try(pay))
+	_ = mvu.Dispatch(account, Pay{Amount: 30})
+
+	r, _ := journal.NewReader(db, journal.Options{})
+	log, _ := devtools.OpenJournal(ctx, r)
+	for e := range log.Entries(devtools.Query{}) {
+		_, err := log.Diff(ctx, e.ID)
+		fmt.Printf("%s %s, no diff: %t\n", e.Name, e.Payload(), errors.Is(err, devtools.ErrUnavailable))
+	}
+	// Output: Pay {"Amount":30}, no diff: true
 }

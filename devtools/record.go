@@ -53,23 +53,22 @@ type record struct {
 // detail is the rest of a record. Most share one with the others of their name,
 // which keeps them small and quick for the garbage collector to scan.
 type detail struct {
-	life           *life
-	name           string
-	shared         bool
-	weighed, fixed bool // in a shared one, for the hooks alone: all its payloads have one weight
-	weight         int64
-	cause          uint64
-	failure        *failure
-	effects        []string
-	via            string
-	viaID          uint64
-	site           *site
-	isSet          bool
-	replicated     bool
-	reaction       bool
-	checkpoint     bool // before is set
-	before         any
-	*result        // in a file
+	life       *life
+	name       string
+	shared     bool
+	weigh      func(payload, other any) int64 // in a shared one, for the hooks alone
+	cause      uint64
+	failure    *failure
+	effects    []string
+	via        string
+	viaID      uint64
+	site       *site
+	isSet      bool
+	replicated bool
+	reaction   bool
+	checkpoint bool // before is set
+	before     any
+	*result    // in a file
 }
 
 // result is what a file says that a command did.
@@ -99,14 +98,6 @@ func (l *life) plain(c *mvu.Call) *detail {
 		l.details[name] = l.recent
 	}
 	return l.recent
-}
-
-// fixedWeight reports whether all the commands of d's name weigh d.weight.
-func (d *detail) fixedWeight(payload any) bool {
-	if !d.weighed {
-		d.weighed, d.fixed, d.weight = true, value.FixedWeight(reflect.TypeOf(payload)), value.Weigh(payload, nil, 1)
-	}
-	return d.fixed
 }
 
 // edit returns the record's own detail.
@@ -228,15 +219,17 @@ func (r *Recorder) committed(rec *record, c *mvu.Call) (size int64) {
 		rec.edit().checkpoint, rec.before = true, c.Prev()
 		size += r.keep(l, rec.before)
 	}
-	switch {
-	case rec.isSet:
+	if rec.isSet {
 		size += r.keep(l, rec.payload) + int64(len(rec.name))
-	case l.recent.fixedWeight(rec.payload):
-		size += l.recent.weight
-	case l.commits > 0: // a poller may well send the same large thing again
-		size += value.Weigh(rec.payload, r.tail.records[l.previous].payload, commandSamples)
-	default:
-		size += value.Weigh(rec.payload, nil, commandSamples)
+	} else {
+		if l.recent.weigh == nil {
+			l.recent.weigh = value.Weigher(reflect.TypeOf(rec.payload), commandSamples)
+		}
+		var previous any // a poller may well send the same large thing again
+		if l.commits > 0 {
+			previous = r.tail.records[l.previous].payload
+		}
+		size += l.recent.weigh(rec.payload, previous)
 	}
 	l.commits, l.previous = l.commits+1, len(r.tail.records)
 	return size

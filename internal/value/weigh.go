@@ -3,6 +3,7 @@ package value
 import (
 	"math/rand/v2"
 	"reflect"
+	"slices"
 	"unsafe"
 )
 
@@ -21,8 +22,43 @@ func Weigh(v, other any, samples int) int64 {
 	return int64(min(s.boxed(reflect.ValueOf(v), reflect.ValueOf(other), max(1, samples)), 1<<50))
 }
 
-// FixedWeight reports whether [Weigh] gives the same for every value of type t.
-func FixedWeight(t reflect.Type) bool { return t == nil || infoOf(t).weightless() }
+// Weigher returns [Weigh] for values of type t, made quick for a struct of numbers
+// and short strings. It counts such a string even if other has it too.
+func Weigher(t reflect.Type, samples int) func(v, other any) int64 {
+	const short = 256
+	paths, ok := infoOf(t).stringFields(nil)
+	size := int64(t.Size())
+	return func(v, other any) int64 {
+		texts := 0
+		for _, path := range paths {
+			texts += reflect.ValueOf(v).FieldByIndex(path).Len()
+		}
+		if !ok || texts > short {
+			return Weigh(v, other, samples)
+		}
+		return size + int64(texts)
+	}
+}
+
+// stringFields lists the ways to a struct's strings, if it refers to nothing else.
+func (in *info) stringFields(at []int) (paths [][]int, ok bool) {
+	switch {
+	case in.weightless():
+		return nil, true
+	case in.kind == reflect.String && at != nil:
+		return [][]int{at}, true
+	case !in.flat || in.kind != reflect.Struct:
+		return nil, false
+	}
+	for _, f := range in.fields {
+		more, ok := f.info.stringFields(slices.Concat(at, f.Index))
+		if !ok {
+			return nil, false
+		}
+		paths = append(paths, more...)
+	}
+	return paths, true
+}
 
 // weightless reports whether values of the type refer to no memory of their own.
 func (in *info) weightless() bool { return in.flat && !in.texts }

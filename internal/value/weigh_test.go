@@ -2,6 +2,7 @@ package value_test
 
 import (
 	"cmp"
+	"reflect"
 	"slices"
 	"strings"
 	"sync"
@@ -46,4 +47,13 @@ func TestWeigh(t *testing.T) {
 		got := value.Weigh(c.v, c.other, 256)
 		assert.True(t, c.from <= got && got <= c.to, "%s weighs %d", name, got)
 	}
+}
+
+func TestWeigherAgreesWithWeigh(t *testing.T) {
+	type name struct{ first, last string }
+	long := name{last: strings.Repeat("x", 1000)}
+	for _, v := range []any{1, "text", name{"a", "bc"}, struct{ N, M name }{M: name{"abc", ""}}, [1]name{{"a", "b"}}, []name{long}, long} {
+		assert.Equal(t, value.Weigh(v, nil, 8), value.Weigher(reflect.TypeOf(v), 8)(v, nil), "%T", v)
+	}
+	assert.Less(t, value.Weigher(reflect.TypeOf(long), 8)(long, long), int64(100), "a long string that is shared")
 }
