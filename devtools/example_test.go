@@ -125,10 +125,7 @@ func ExampleWriteTest() {
 	// 	"testing"
 	// 	"testing/synctest"
 	//
-	// 	"github.com/pawl/pawl/middleware/persist"
-	"github.com/pawl/pawl/middleware/persist/journal"
-	"github.com/pawl/pawl/middleware/persist/memory"
-	"github.com/pawl/pawl/mvu"
+	// 	"github.com/pawl/pawl/mvu"
 	// 	"github.com/pawl/pawl/mvu/mvutest"
 	// )
 	//
