@@ -83,7 +83,7 @@ func TestActions(t *testing.T) {
 }
 
 func TestBadAllowLists(t *testing.T) {
-	type Unknown struct{ mvu.Cmd[account] }
+	type Unknown struct{ mvu.Cmd[account] } //pawlvet:ignore the test needs a command with no reducer
 	s := newAccount(t)
 	for _, cmd := range []mvu.Command[account]{Unknown{}, &Deposit{}, nil} {
 		_, err := httpmvu.Commands(s, []mvu.Command[account]{cmd})

@@ -67,6 +67,7 @@ func TestDisconnectLeavesNothing(t *testing.T) {
 	defer p.Close()
 	var observed atomic.Int64
 	s := must(mvu.NewStore(p, "n", 0))
+	//pawlvet:ignore the selector counts its calls, to show when they stop
 	server := httptest.NewServer(must(httpmvu.JSON(mvu.Select(s, func(n int) int { observed.Add(1); return n }))))
 	defer server.Close()
 	idle := goleak.IgnoreCurrent()
