@@ -55,7 +55,7 @@ func (c *typedCall[S]) command() any {
 
 func (c *typedCall[S]) payload() any {
 	if c.rule.toPayload != nil {
-		return c.rule.toPayload(c.cmd.(Command[S]))
+		return c.rule.toPayload(c.cmd)
 	}
 	return c.command()
 }
@@ -74,7 +74,7 @@ func (c *typedCall[S]) rewrite(cmd any) error {
 }
 
 func (c *typedCall[S]) run() (*effect, error) {
-	next, effect, err := c.rule.run(c.Store(), c.prev, c.cmd.(Command[S]))
+	next, effect, err := c.rule.run(c.Store(), c.prev, c.cmd)
 	if err != nil {
 		return nil, err
 	}

@@ -181,7 +181,7 @@ func (s *Store[S]) reduceFrom(state, cmd any) (any, error) {
 	if err != nil {
 		return nil, err
 	}
-	next, _, err := r.run(s.Name(), prev, cmd.(Command[S]))
+	next, _, err := r.run(s.Name(), prev, cmd)
 	if err != nil {
 		return nil, err
 	}

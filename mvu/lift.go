@@ -73,14 +73,14 @@ func (l *lift[P, K, S]) reducer(r Reducer[S], err error) Reducer[P] {
 
 func (l *lift[P, K, S]) rule(inner *rule[S]) *rule[P] {
 	r := &rule[P]{name: l.name + "." + inner.name, nested: true}
-	r.reduce = func(p P, cmd Command[P]) (P, Effect[P], error) {
+	r.reduce = func(p P, cmd any) (P, Effect[P], error) {
 		c := cmd.(nested[P])
 		key, _ := c.key.(K)
 		s, ok := l.get(p, key)
 		if !ok {
 			return p, nil, errorOf(ErrNotFound, "%s has no element %v: add it before sending it %s", l.name, key, inner.name)
 		}
-		s, effect, err := inner.reduce(s, c.inner.(Command[S]))
+		s, effect, err := inner.reduce(s, c.inner)
 		if err != nil {
 			return p, nil, err
 		}
@@ -93,10 +93,10 @@ func (l *lift[P, K, S]) rule(inner *rule[S]) *rule[P] {
 // describePayload says how r's commands are stored: a field's as the inner
 // command is, and an element's together with its key.
 func (l *lift[P, K, S]) describePayload(r *rule[P], inner *rule[S]) {
-	innerPayload := func(cmd Command[P]) any {
+	innerPayload := func(cmd any) any {
 		c := cmd.(nested[P])
 		if inner.toPayload != nil {
-			return inner.toPayload(c.inner.(Command[S]))
+			return inner.toPayload(c.inner)
 		}
 		return c.inner
 	}
@@ -110,7 +110,7 @@ func (l *lift[P, K, S]) describePayload(r *rule[P], inner *rule[S]) {
 		{Name: "Key", Type: reflect.TypeFor[K]()},
 		{Name: "Command", Type: inner.payload},
 	})
-	r.toPayload = func(cmd Command[P]) any {
+	r.toPayload = func(cmd any) any {
 		key, _ := cmd.(nested[P]).key.(K)
 		payload := reflect.New(r.payload).Elem()
 		payload.Field(0).Set(reflect.ValueOf(&key).Elem())

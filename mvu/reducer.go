@@ -88,7 +88,7 @@ func newReducer[S any, C Command[S]](isNil bool, plain any, fn func(S, C) (S, Ef
 	return Reducer[S]{rules: []*rule[S]{{
 		name:    name,
 		payload: t,
-		reduce:  func(s S, c Command[S]) (S, Effect[S], error) { return fn(s, c.(C)) },
+		reduce:  func(s S, c any) (S, Effect[S], error) { return fn(s, c.(C)) },
 		command: func(payload any) Command[S] { return payload.(C) },
 		plain:   plain,
 	}}}

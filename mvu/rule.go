@@ -5,15 +5,16 @@ import (
 	"reflect"
 )
 
-// rule handles the commands of one name.
+// rule handles the commands of one name. They reach it as any, because
+// asserting a generic interface such as Command[S] takes a table lookup.
 type rule[S any] struct {
 	name    string
 	payload reflect.Type // what a journal stores of such a command
 	nested  bool         // made by Field or Each, so known by name and not by type
-	reduce  func(S, Command[S]) (S, Effect[S], error)
+	reduce  func(state S, cmd any) (S, Effect[S], error)
 	command func(payload any) Command[S]
 	// toPayload is the inverse of command; nil if the command is its own payload.
-	toPayload func(Command[S]) any
+	toPayload func(cmd any) any
 
 	// plain is the function given to On or Try, for commitDirect.
 	plain any
@@ -75,13 +76,13 @@ func (rs *ruleSet[S]) find(cmd any, store string) (*rule[S], error) {
 	return nil, fmt.Errorf("mvu: store %q was sent a %v: pass a struct that embeds mvu.Cmd[%v]", store, t, reflect.TypeFor[S]())
 }
 
-func assign[S any](s S, c Command[S]) (S, Effect[S], error) {
+func assign[S any](s S, c any) (S, Effect[S], error) {
 	next, err := c.(assignment[S]).fn(s)
 	return next, nil, err
 }
 
 func unhandled[S any](store, name string) *rule[S] {
-	return &rule[S]{name: name, reduce: func(s S, _ Command[S]) (S, Effect[S], error) {
+	return &rule[S]{name: name, reduce: func(s S, _ any) (S, Effect[S], error) {
 		return s, nil, errUnhandled(store, name)
 	}}
 }
@@ -91,7 +92,7 @@ func errUnhandled(store, name string) error {
 }
 
 // run calls the reducer, and turns its panic into an error.
-func (r *rule[S]) run(store string, state S, cmd Command[S]) (next S, effect Effect[S], err error) {
+func (r *rule[S]) run(store string, state S, cmd any) (next S, effect Effect[S], err error) {
 	defer func() {
 		if v := recover(); v != nil {
 			err = panicked(v, "reducer", store, r.name, state, cmd)

@@ -50,17 +50,24 @@ func (k *keyed) threatenedBy(c *Call) bool {
 
 // startEffect brings a store's effects into line with a committed call.
 func (e *engine) startEffect(c *Call) {
-	for k := range c.store.guarded {
-		if !k.alive(c) {
-			k.cancel()
-			delete(c.store.guarded, k)
-		}
+	if len(c.store.guarded) > 0 { // even an empty range over a map costs a call
+		c.store.cancelOrphans(c)
 	}
 	if c.extras != nil && c.extras.wanted != nil && !c.partial {
 		e.subscribe(c.store, c.extras.wanted, c)
 	}
 	if c.effect != nil {
 		e.startJob(newJob(c.store, c), c.effect)
+	}
+}
+
+// cancelOrphans cancels the effects that have no place in the state after c.
+func (h *Handle) cancelOrphans(c *Call) {
+	for k := range h.guarded {
+		if !k.alive(c) {
+			k.cancel()
+			delete(h.guarded, k)
+		}
 	}
 }
 
