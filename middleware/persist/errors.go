@@ -18,6 +18,12 @@ var (
 	// ErrIncompatible means that stored data does not fit this version of the app,
 	// which needs a [Migrate], an [Alias] or an [Upgrade] to read it.
 	ErrIncompatible = errors.New("persist: the stored data does not fit the program")
+	// ErrContended means that other writers got in first too often. Nothing has
+	// changed, and the command can be dispatched again.
+	ErrContended = errors.New("persist: overtaken too often")
+	// ErrStopped means that a store cannot apply what another node has committed, as
+	// in a rolling upgrade. It keeps the state that it had, and takes no commands.
+	ErrStopped = errors.New("persist: the store has stopped")
 )
 
 // UnstorableError refuses a value that would not come back from storage as it is.

@@ -17,11 +17,12 @@ import (
 )
 
 // Journal is the middleware that keeps one provider's stores in one back end.
-// Apps call [Journal.Flush] and [Journal.Delete]; its other methods are hooks for
-// the provider.
+// Apps call [Journal.Flush], [Journal.Delete] and [Journal.CatchUp]; its other
+// methods are hooks for the provider.
 type Journal struct {
 	backend storage.Backend
-	codec   Codec // nil for JSON
+	replica *replica // nil unless other nodes share the back end
+	codec   Codec    // nil for JSON
 	ring    *seal.Ring
 	every   uint64 // zero for the default
 	keep    retention
@@ -54,7 +55,7 @@ type Journal struct {
 
 var _ interface {
 	mvu.Middleware
-	mvu.Journal
+	mvu.SharedJournal
 	mvu.StoreOpener
 	mvu.StoreCloser
 	mvu.Committer
@@ -73,6 +74,9 @@ func New(backend storage.Backend, opts ...Option) *Journal {
 	}
 	if v := reflect.ValueOf(backend); backend == nil || v.Kind() == reflect.Pointer && v.IsNil() {
 		j.backend, j.invalid = nil, errors.New("persist: the back end is nil: check the error of the call that opened it")
+	}
+	if shared, ok := j.backend.(storage.Shared); ok {
+		j.replica = &replica{j: j, backend: shared}
 	}
 	for _, opt := range opts {
 		if opt != nil {
@@ -96,7 +100,7 @@ func (j *Journal) Flush(ctx context.Context) (err error) {
 }
 
 // Delete removes all the data of a store, by its full name. The store must not be
-// open. It is no error if there is no data.
+// open, here or on another node. It is no error if there is no data.
 func (j *Journal) Delete(ctx context.Context, store string) error {
 	if j.invalid != nil {
 		return j.invalid
@@ -143,7 +147,9 @@ func (j *Journal) Close() error {
 	}
 	j.saver.Wait()
 	var err error
-	if j.committed > 0 { // Seq goes on from here, even if the last commands were not stored
+	if j.replica != nil {
+		j.replica.close()
+	} else if j.committed > 0 { // Seq goes on from here, even if the last commands were not stored
 		var head storage.Head
 		if head, err = j.head(); err == nil && j.committed > head.Highest {
 			err = j.backend.Advance(context.Background(), j.committed)

@@ -23,6 +23,9 @@ func (j *Journal) Wrap(next mvu.Handler) mvu.Handler {
 	}
 	return func(c *mvu.Call) error {
 		s := j.byHandle[c.Handle()]
+		if s != nil && s.stopped != nil {
+			return s.stopped
+		}
 		if s == nil || s.part != nil || c.IsSet() {
 			return next(c)
 		}
@@ -135,6 +138,9 @@ func (j *Journal) Prepare(calls []*mvu.Call) (any, error) {
 			continue
 		}
 		r, err := s.record(c)
+		if err == nil && j.replica != nil {
+			err = j.replica.checkSize(&r)
+		}
 		if err != nil {
 			return nil, err
 		}
@@ -147,14 +153,23 @@ func (j *Journal) Prepare(calls []*mvu.Call) (any, error) {
 	if e == nil {
 		return nil, nil
 	}
-	if calls[0].Attempt() > maxAttempts {
-		return nil, fmt.Errorf("persist: %s on store %q was overtaken by other writers %d times: try again later", calls[0].Name(), calls[0].Store(), maxAttempts)
+	if err := checkAttempt(calls[0]); err != nil {
+		return nil, err
 	}
 	at := now()
 	for i := range e.records {
 		e.records[i].Time, e.records[i].Commit = at, e.records[len(e.records)-1].Seq
 	}
 	return e, nil
+}
+
+// checkAttempt gives up on a command. Its error must not wrap mvu.ErrConflict, which
+// middleware takes for an attempt that is not the last.
+func checkAttempt(c *mvu.Call) error {
+	if c.Attempt() <= maxAttempts {
+		return nil
+	}
+	return fault.Errorf(ErrContended, "persist: %s on store %q was overtaken by other writers %d times: try again later", c.Name(), c.Store(), maxAttempts)
 }
 
 // checkAtomic refuses a commit that a crash could leave half stored.

@@ -39,20 +39,29 @@ func (j *Journal) OpenStore(h *mvu.Handle, restore func(state any, seq uint64) e
 	}
 	j.naming.Lock()
 	defer j.naming.Unlock()
-	state, err := s.open()
+	err = s.restore(restore)
 	if _, worded := errors.AsType[*UnstorableError](err); worded {
 		return err
 	} else if err != nil {
 		return fmt.Errorf("persist: cannot open store %q: %w", h.Name(), err)
-	}
-	if err := restore(state, s.written); err != nil {
-		return err
 	}
 	j.byHandle[h] = s
 	j.mu.Lock()
 	defer j.mu.Unlock()
 	j.byName[h.Name()] = s
 	return nil
+}
+
+// restore gives into the state to start from.
+func (s *store) restore(into func(state any, seq uint64) error) error {
+	if s.j.replica != nil {
+		return s.j.replica.open(s, into)
+	}
+	state, err := s.open()
+	if err != nil {
+		return err
+	}
+	return into(state, s.written)
 }
 
 func (j *Journal) takes(c *choices) bool {
@@ -76,6 +85,9 @@ func (j *Journal) start(h *mvu.Handle, restore func(any, uint64) error) error {
 		return err
 	}
 	j.started, j.last = true, head.Last
+	if j.replica != nil {
+		j.replica.start(h.Provider(), head.Last)
+	}
 	state, seq := h.State()
 	return errors.Join(restore(state, head.Highest), restore(state, seq))
 }

@@ -31,7 +31,14 @@ func (j *Journal) Committed(calls []*mvu.Call) {
 	j.mu.Lock()
 	defer j.mu.Unlock()
 	for _, c := range calls {
-		switch s := j.byHandle[c.Handle()]; {
+		s := j.byHandle[c.Handle()]
+		if s != nil && j.replica != nil {
+			if c.Origin() != mvu.Live { // the node that dispatches takes the snapshots
+				continue
+			}
+			j.replica.published(s, c)
+		}
+		switch {
 		case s == nil:
 		case s.part != nil:
 			s.changed = now()
@@ -126,6 +133,9 @@ func (s *store) save(ctx context.Context) error {
 
 // snapshot is save for a caller that holds the saving lock.
 func (s *store) snapshot(ctx context.Context) error {
+	if s.j.replica != nil {
+		return s.j.replica.snapshot(ctx, s)
+	}
 	catchUps := s.j.catchUps.Load()
 	state, seq := s.handle.State()
 	if s.part == nil && (catchUps%2 == 1 || catchUps != s.j.catchUps.Load()) {
@@ -138,6 +148,10 @@ func (s *store) snapshot(ctx context.Context) error {
 	if seq <= s.history[len(s.history)-1].Seq {
 		return nil
 	}
+	return s.saveState(ctx, state, seq, t)
+}
+
+func (s *store) saveState(ctx context.Context, state any, seq uint64, t tally) error {
 	var p storage.Payload
 	err := guard("the encoding of a state", func() (err error) {
 		p, err = s.encodeSnapshot(state)
@@ -186,7 +200,13 @@ func (s *store) put(ctx context.Context, p storage.Payload, seq uint64, t tally)
 	}
 	kept, drop := keep.apply(s.history, snap)
 	s.digest = [sha256.Size]byte{} // if it fails, what is stored may not be known
-	if err := s.j.backend.Save(ctx, snap, drop); err != nil {
+	var err error
+	if r := s.j.replica; r != nil { // what is safe to drop depends on what other nodes have kept
+		err = r.backend.SaveAfter(ctx, s.history, snap, drop)
+	} else {
+		err = s.j.backend.Save(ctx, snap, drop)
+	}
+	if err != nil {
 		return err
 	}
 	if s.history = kept; s.part != nil {

@@ -38,6 +38,8 @@ type store struct {
 	queued    bool   // it is in j.due, or its timer is set
 	timer     *time.Timer
 	closing   bool
+	shown     point // if the back end is shared
+	stopped   error // written by a hook, so hooks can read it without j.mu
 }
 
 // tally sums up a store's life until now.

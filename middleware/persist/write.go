@@ -12,15 +12,24 @@ import (
 
 // Write appends a batch of commits in one transaction.
 func (j *Journal) Write(entries []any) error {
+	if j.replica != nil {
+		return j.replica.write(entries)
+	}
+	last, err := j.append(entries, j.last)
+	if errors.Is(err, mvu.ErrConflict) {
+		return j.catchUp(entries[0].(*entry).stores[0].handle.Provider())
+	}
+	j.last = last
+	return err
+}
+
+// append writes entries after a Seq, and returns the Seq that is then the last.
+func (j *Journal) append(entries []any, after uint64) (uint64, error) {
 	records := j.link(entries)
 	defer clear(records)
-	switch err := j.backend.Append(context.Background(), j.last, records); {
-	case errors.Is(err, mvu.ErrConflict):
-		return j.catchUp(entries[0].(*entry).stores[0].handle.Provider())
-	case err != nil:
-		return fmt.Errorf("persist: cannot write the journal: %w", err)
+	if err := j.backend.Append(context.Background(), after, records); err != nil {
+		return after, fmt.Errorf("persist: cannot write the journal: %w", err)
 	}
-	j.last = records[len(records)-1].Seq
 
 	j.mu.Lock()
 	defer j.mu.Unlock()
@@ -31,7 +40,7 @@ func (j *Journal) Write(entries []any) error {
 			s.add(&e.records[i])
 		}
 	}
-	return nil
+	return records[len(records)-1].Seq, nil
 }
 
 // link returns the entries' records, each tied to the one before it in its store.

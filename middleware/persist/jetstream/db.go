@@ -44,6 +44,8 @@ type DB struct {
 	failure error    // of background work, for Wait to return
 }
 
+var _ storage.Shared = (*DB)(nil)
+
 func newDB(l *link, writable bool) *DB {
 	db := &DB{
 		link: l, writable: writable, tail: tail{tip: new(message)}, catalog: &catalog{at: new(message)}, hint: new(message),

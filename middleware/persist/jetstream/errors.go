@@ -26,8 +26,6 @@ var (
 	ErrUnsuitable = errors.New("jetstream: unsuitable server or stream")
 )
 
-var errTrimmed = errors.New("trimmed")
-
 // These do not leave the package.
 var (
 	errAgain    = errors.New("the stream's replicas are not ready")

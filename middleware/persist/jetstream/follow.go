@@ -155,7 +155,7 @@ func (db *DB) Next(ctx context.Context, after uint64) (records []storage.Record,
 	case err == nil || len(records) > 0:
 		return records, nil
 	case errors.Is(err, errNotThere):
-		return nil, fault.Errorf(errTrimmed, "jetstream: the log of journal %q no longer has what follows seq %d", db.name, after)
+		return nil, fault.Errorf(storage.ErrTrimmed, "jetstream: the log of journal %q no longer has what follows seq %d", db.name, after)
 	}
 	return nil, err
 }

@@ -58,7 +58,7 @@ func (db *DB) compact(ctx context.Context) error {
 	packer := newPacker(db.link)
 	if err := db.rebase(ctx, start, packer); err != nil {
 		db.retract(packer.ID, err)
-		if errors.Is(err, mvu.ErrConflict) || errors.Is(err, errTrimmed) { // another node has done it
+		if errors.Is(err, mvu.ErrConflict) || errors.Is(err, storage.ErrTrimmed) { // another node has done it
 			return nil
 		}
 		return err

@@ -179,7 +179,7 @@ func (v *view) explain(err error) error {
 	case now.at.seq == v.at.seq:
 		return v.db.damaged("messages have been removed from stream %s", v.db.stream)
 	}
-	return fault.Errorf(errTrimmed, "jetstream: journal %q was trimmed while it was being read: try again", v.db.name)
+	return fault.Errorf(storage.ErrTrimmed, "jetstream: journal %q was trimmed while it was being read: try again", v.db.name)
 }
 
 // census is the Seq of each store's last record within a stretch of the log. It
