@@ -2,6 +2,7 @@ package inspector
 
 import (
 	"errors"
+	"net/http"
 	"strings"
 
 	"github.com/pawl/pawl/devtools"
@@ -24,8 +25,17 @@ type entryDetail struct {
 	NoDiff  string   `json:"noDiff,omitempty"` // why the changes cannot be known
 }
 
+// entry describes the entry with an ID, or else the one with a Seq.
 func (h *Handler) entry(q *request) (any, error) {
-	e, err := q.log.Entry(q.numbers["entry"])
+	id := q.numbers["entry"]
+	if seq := q.numbers["seq"]; seq != 0 {
+		e, kept := entryAt(q.log, seq)
+		if !kept {
+			return nil, refuse(http.StatusNotFound, "the command with seq %d is no longer in the log", seq)
+		}
+		id = e.ID
+	}
+	e, err := q.log.Entry(id)
 	if err != nil {
 		return nil, err
 	}

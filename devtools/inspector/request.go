@@ -27,7 +27,7 @@ type request struct {
 	log    *devtools.Log // the source's, without the commands that the page skips
 }
 
-var numberParameters = []string{"entry", "after", "before", "offset", "limit", "anchor", "slow", "span"}
+var numberParameters = []string{"entry", "seq", "after", "before", "offset", "limit", "anchor", "slow", "span"}
 
 func (h *Handler) parse(w http.ResponseWriter, r *http.Request) (q *request, err error) {
 	q = &request{Request: r, w: w, query: r.URL.Query(), numbers: map[string]uint64{}, source: h.own}

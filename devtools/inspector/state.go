@@ -41,6 +41,9 @@ func (h *Handler) state(q *request) (any, error) {
 	if err != nil {
 		return nil, err
 	}
+	if q.query.Get("live") != "" && (e.ID == 0 || e.ID == q.log.Status().Last) {
+		seq = devtools.Latest // with the stores that have opened since
+	}
 	var changes []devtools.Change
 	if e.ID != 0 {
 		if changes, err = q.log.Diff(q.Context(), e.ID); err != nil && !errors.Is(err, devtools.ErrUnavailable) {
