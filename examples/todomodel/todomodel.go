@@ -24,7 +24,7 @@ var (
 // List is the state.
 type List struct {
 	Items  []Item
-	LastID int // kept so that the id of a removed item is never used again
+	LastID int // kept so that removing an item does not free its id
 }
 
 // Item is one thing to do.
