@@ -65,8 +65,9 @@ func (r *Reader) Export(ctx context.Context, w io.Writer) (Report, error) {
 }
 
 // Salvage is [Reader.Export] for damaged data. It leaves out what is damaged, and
-// the commands that depend on it, and lists them in the report. A store may so go
-// back to an earlier state, and keep only its half of a commit to several stores.
+// the commands that depend on it, and lists each run of them in the report. It
+// reads on past a part that cannot be read. A store may so go back to an earlier
+// state, and keep only its half of a commit to several stores.
 func (r *Reader) Salvage(ctx context.Context, w io.Writer) (Report, error) {
 	return r.export(ctx, w, true)
 }
@@ -82,13 +83,10 @@ func (r *Reader) export(ctx context.Context, w io.Writer, salvage bool) (Report,
 		}
 		return nil
 	}
-	damage := func(err error) error { return err }
-	if salvage {
-		damage = report.note
-	}
 	err := r.source.View(ctx, func(v storage.View) error {
+		all := walk{lens: r.lens(v), report: &report, strict: !salvage, progress: r.progress}
 		head, err := v.Head()
-		if err != nil {
+		if err = all.damage(err); err != nil {
 			return err
 		}
 		masks, err := r.masksAny(ctx, v)
@@ -98,7 +96,6 @@ func (r *Reader) export(ctx context.Context, w io.Writer, salvage bool) (Report,
 		if err := encoder.Encode(headerLine{"pawl-export", exportVersion, masks, head.Last, head.Highest}); err != nil {
 			return failed(err)
 		}
-		all := walk{lens: r.lens(v), report: &report, damage: damage, progress: r.progress}
 		err = all.run(ctx, func(e storage.Entry, masked bool) error {
 			if e.Record != nil {
 				return failed(encoder.Encode(commandLine{"command", wire.FromRecord(e.Record), prove(e.Record.Checksum(), masked)}))
@@ -119,7 +116,7 @@ func (r *Reader) masksAny(ctx context.Context, v storage.View) (bool, error) {
 		return false, nil
 	}
 	found, report := errors.New("masked"), new(Report)
-	all := walk{lens: r.lens(v), report: report, damage: report.note, progress: func(uint64, uint64) {}}
+	all := walk{lens: r.lens(v), report: report, progress: func(uint64, uint64) {}}
 	err := all.run(ctx, func(_ storage.Entry, masked bool) error {
 		if masked {
 			return found

@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"time"
 	"unicode/utf8"
 
 	"github.com/pawl/pawl/middleware/persist/internal/fault"
@@ -116,12 +117,18 @@ func (im *importer) next() (storage.Entry, error) {
 }
 
 func (im *importer) parse(line []byte) (storage.Entry, error) {
-	var kind struct{ Type string }
+	if !utf8.Valid(line) {
+		return storage.Entry{}, errors.New("it is not UTF-8: save the file as UTF-8")
+	}
+	var kind struct {
+		Type string
+		Time json.RawMessage
+	}
 	switch err := json.Unmarshal(line, &kind); {
 	case err != nil:
 		return storage.Entry{}, err
-	case !utf8.Valid(line):
-		return storage.Entry{}, errors.New("it is not UTF-8")
+	case kind.Time != nil && new(time.Time).UnmarshalJSON(kind.Time) != nil:
+		return storage.Entry{}, errors.New(`its "time" is not in RFC 3339 form: write it as "2026-03-01T14:30:00Z" or "2026-03-01T14:30:00+01:00"`)
 	case im.ended:
 		return storage.Entry{}, errors.New("it comes after the end line")
 	case kind.Type == "snapshot":
@@ -172,8 +179,11 @@ func (im *importer) command(line []byte) (r storage.Record, err error) {
 	if r.Seq <= im.last {
 		return r, fmt.Errorf("seq %d comes after seq %d", r.Seq, im.last)
 	}
+	if im.chain[r.Store] == nil {
+		return r, fmt.Errorf("no line before it has a snapshot of store %.80q: check the store's name, here and in its snapshots", r.Store)
+	}
 	if im.chain.check(&r) != nil {
-		return r, fmt.Errorf("the command or snapshot that it follows, at seq %d, is missing", r.Prev)
+		return r, fmt.Errorf("the command or snapshot of store %.80q that it follows, at seq %d, is missing: put that line back", r.Store, r.Prev)
 	}
 	im.last, im.chain.of(r.Store).last = r.Seq, r.Seq
 	im.report.Commands++
@@ -186,7 +196,8 @@ func (p proof) confirm(sum uint32) error {
 	case p.Masked:
 		return ErrMasked
 	case p.Sum != nil && *p.Sum != sum:
-		return errors.New(`it does not match its checksum: if it was edited on purpose, remove its "sum"`)
+		return errors.New("it does not match its checksum, which also covers the order and spelling of the keys in its data: " +
+			`use the export as it was written, or if the line was edited or reformatted on purpose, remove its "sum"`)
 	}
 	return nil
 }

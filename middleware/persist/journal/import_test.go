@@ -46,6 +46,9 @@ func TestAFaultyImportKeepsNothing(t *testing.T) {
 	text := counted(t)
 	lines := strings.SplitAfter(text, "\n")
 	without := func(i int) string { return strings.Join(slices.Delete(slices.Clone(lines), i, i+1), "") }
+	withTime := func(at string) string {
+		return regexp.MustCompile(`"time":"[^"]*"`).ReplaceAllString(text, `"time":`+at)
+	}
 	for _, c := range []struct {
 		input string
 		kind  error
@@ -56,12 +59,18 @@ func TestAFaultyImportKeepsNothing(t *testing.T) {
 		{strings.Replace(text, `"format":1`, `"format":2`, 1), storage.ErrNewer, "format version 2"},
 		{without(5), storage.ErrDamaged, "cut short after line 5"},
 		{without(4), storage.ErrDamaged, "line 5 of the export: it counts 1 snapshots and 3 commands, but there are 1 and 2"},
-		{without(3), storage.ErrDamaged, "line 4 of the export: the command or snapshot that it follows, at seq 2, is missing"},
+		{without(3), storage.ErrDamaged, "line 4 of the export: the command or snapshot of store \"a\" that it follows, at seq 2, is missing"},
 		{without(1), storage.ErrDamaged, "line 2 of the export"},
 		{text + text, storage.ErrDamaged, "line 7 of the export: it comes after the end line"},
 		{strings.Replace(text, lines[3], lines[3]+lines[3], 1), storage.ErrDamaged, "seq 2 comes after seq 2"},
 		{strings.Replace(text, `{"By":2}`, `{"By":3}`, 1), storage.ErrDamaged, "line 4 of the export: it does not match its checksum"},
 		{strings.Replace(text, `"commit":3`, `"commit":18446744073709551615`, 1), storage.ErrDamaged, "out of range"},
+		{strings.Replace(text, lines[2], strings.Replace(lines[2], `"store":"a"`, `"store":"A"`, 1), 1), storage.ErrDamaged, `line 3 of the export: no line before it has a snapshot of store "A"`},
+		{withTime(`"2026-03-01 14:30:00Z"`), storage.ErrDamaged, `line 2 of the export: its "time" is not in RFC 3339 form`},
+		{withTime(`"2026-03-01T14:30:00+0000"`), storage.ErrDamaged, `its "time" is not in RFC 3339 form`},
+		{withTime(`1772375400`), storage.ErrDamaged, `its "time" is not in RFC 3339 form`},
+		{strings.Replace(text, `"Add"`, "\"\x95\x5c\"", 1), storage.ErrDamaged, "line 3 of the export: it is not UTF-8"}, // Shift JIS, ending in a backslash
+		{strings.Replace(text, `{"By":2}`, `{"\u0042y":2}`, 1), storage.ErrDamaged, "the order and spelling of the keys"},
 		{text[:len(text)-80], storage.ErrDamaged, "line 5 of the export"},
 	} {
 		db := memory.New()

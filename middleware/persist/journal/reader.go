@@ -164,16 +164,20 @@ func (r *Reader) Commands(ctx context.Context, f storage.Filter) iter.Seq2[Comma
 // Follow is [Reader.Commands], and then yields new commands soon after they are
 // committed. It ends at f.To, or with ctx's error. To see only new commands, set
 // f.From above the source's [storage.Head].Last. A caller that lags by more than
-// the app's retained history misses what was dropped.
+// the app's retained history misses what was dropped. If the journal is replaced,
+// as by a backup, and the source can tell or its head goes back, that is an error.
 func (r *Reader) Follow(ctx context.Context, f storage.Filter) iter.Seq2[Command, error] {
 	return func(yield func(Command, error) bool) {
-		f := f
-		for {
+		for f, before := f, uint64(0); ; {
 			reached, ok := r.pass(ctx, f, yield)
 			if !ok || f.To != 0 && reached >= f.To {
 				return
 			}
-			f.From = max(f.From, reached+1)
+			if reached < before {
+				yield(Command{}, fmt.Errorf("journal: it has gone back from seq %d to seq %d, so it was replaced: open it again", before, reached))
+				return
+			}
+			f.From, before = max(f.From, reached+1), reached
 			select {
 			case <-ctx.Done():
 				yield(Command{}, ctx.Err())

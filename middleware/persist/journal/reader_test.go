@@ -93,3 +93,20 @@ func TestFollow(t *testing.T) {
 		assert.ErrorIs(t, end, context.DeadlineExceeded)
 	})
 }
+
+func TestFollowEndsWhenTheJournalGoesBack(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		db := memory.New()
+		a := count(t, provide(t, db), "a", 1)
+		backup := db.Clone()
+		require.NoError(t, mvu.Dispatch(a, Add{}))
+		source := &struct{ storage.Source }{db}
+		ctx, cancel := context.WithTimeout(t.Context(), time.Minute)
+		defer cancel()
+		var end error
+		for _, end = range read(t, source, journal.Options{}).Follow(ctx, storage.Filter{}) {
+			source.Source = backup
+		}
+		assert.ErrorContains(t, end, "gone back from seq 2 to seq 1")
+	})
+}

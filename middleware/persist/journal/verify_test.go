@@ -52,7 +52,7 @@ func TestVerifyFindsDamageAndSalvageKeepsTheRest(t *testing.T) {
 			var rest strings.Builder
 			report, err = r.Salvage(t.Context(), &rest)
 			require.NoError(t, err)
-			assert.Positive(t, report.Damaged)
+			assert.Equal(t, 1, report.Damaged)
 			mended := memory.New()
 			_, err = journal.Import(t.Context(), mended, strings.NewReader(rest.String()))
 			require.NoError(t, err)

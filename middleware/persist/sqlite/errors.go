@@ -43,6 +43,8 @@ func damaged(path string, cause error) error {
 	return fault.Errorf(storage.ErrDamaged, "sqlite: %s is damaged: %w: keep a copy of it, and restore a backup", path, cause)
 }
 
+func isDamage(err error) bool { return errors.Is(err, storage.ErrDamaged) }
+
 // mayHaveCommitted reports whether a commit that failed could still be found in
 // the log later: the failure came after its frames were written.
 func mayHaveCommitted(err error) bool {

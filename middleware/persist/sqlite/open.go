@@ -54,7 +54,7 @@ func Open(path string) (*DB, error) {
 		return nil, fmt.Errorf("sqlite: %w", err)
 	}
 	if exists { // so that no lock file is left beside a file that is not ours
-		r, err := OpenReader(path)
+		r, err := openReader(path)
 		if err != nil {
 			return nil, err
 		}
@@ -91,8 +91,11 @@ func (db *DB) open() (err error) {
 	if err := db.loadLast(); err != nil {
 		return err
 	}
-	db.reader, err = OpenReader(db.path)
-	return err
+	if db.reader, err = openReader(db.path); err != nil {
+		return err
+	}
+	db.reader.file = nil
+	return nil
 }
 
 // create makes the file appear complete, so that an empty one is always a fault.

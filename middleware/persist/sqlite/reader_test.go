@@ -4,7 +4,9 @@ import (
 	"context"
 	"fmt"
 	"io/fs"
+	"os"
 	"path/filepath"
+	"runtime"
 	"strconv"
 	"sync"
 	"testing"
@@ -13,6 +15,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/pawl/pawl/middleware/persist/sqlite"
+	"github.com/pawl/pawl/middleware/persist/storage"
 	"github.com/pawl/pawl/mvu"
 )
 
@@ -62,4 +65,25 @@ func TestBackupOverwritesNothingAndLeavesNoPart(t *testing.T) {
 	assert.Empty(t, namesIn(t, target))
 	require.NoError(t, r.Close())
 	assert.Equal(t, before, contentOf(t, path))
+}
+
+func TestAReaderNoticesThatItsFileIsReplaced(t *testing.T) {
+	if runtime.GOOS == "windows" {
+		t.Skip("Windows does not let an open file be replaced")
+	}
+	dir := t.TempDir()
+	path, other := filepath.Join(dir, "app.db"), filepath.Join(dir, "other.db")
+	mustRun(t, path, "old")
+	mustRun(t, other, "new")
+	r, err := sqlite.OpenReader(path)
+	require.NoError(t, err)
+	view := func() error { return r.View(t.Context(), func(storage.View) error { return nil }) }
+	require.NoError(t, view())
+
+	require.NoError(t, os.Remove(path))
+	assert.ErrorIs(t, view(), fs.ErrNotExist)
+	require.NoError(t, os.Rename(other, path))
+	assert.ErrorContains(t, view(), "was replaced")
+	require.NoError(t, r.Close())
+	assert.Equal(t, []string{"new"}, mustRun(t, path))
 }

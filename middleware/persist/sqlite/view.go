@@ -8,6 +8,7 @@ import (
 	"io/fs"
 	"iter"
 	"math"
+	"slices"
 	"strings"
 	"time"
 
@@ -32,15 +33,37 @@ const (
 	recordColumns   = `seq, prev, commit_seq, cause, time, store, name, is_state, version, ` + payloadColumns + `, data`
 )
 
-// view is a read transaction.
+// view is a read transaction. Beside an error that wraps [storage.ErrDamaged], Head,
+// Stores and Snapshots return what they could read all the same, for a salvage.
 type view struct {
 	ctx  context.Context
 	tx   *sql.Tx
 	path string
 	head storage.Head
+
+	damage     error // of the whole file
+	headDamage error
+	remains    []remnant // see scavenge
+	scavenged  bool
+}
+
+// begin makes the first read, which fixes the moment that the transaction sees.
+func (v *view) begin() error {
+	err := v.tx.QueryRow(selectHead).Scan(&v.head.Last, &v.head.Highest)
+	if err == nil {
+		return nil
+	}
+	if err = v.fail(err); !isDamage(err) {
+		return err
+	}
+	v.head, v.headDamage = v.scavengeHead(), cmp.Or(v.damage, err)
+	return nil
 }
 
 func (v *view) fail(err error) error { return cmp.Or(v.ctx.Err(), unreadable(v.path, err)) }
+
+// errRow stands for the error of Scan, which quotes a value that may be a secret.
+var errRow = errors.New("a row is malformed")
 
 func query[T any](v *view, scan func(*sql.Rows) (T, error), text string, args ...any) iter.Seq2[T, error] {
 	return func(yield func(T, error) bool) {
@@ -52,7 +75,9 @@ func query[T any](v *view, scan func(*sql.Rows) (T, error), text string, args ..
 		}
 		defer func() { _ = rows.Close() }() // Err has reported any failure
 		for err == nil && rows.Next() {
-			if item, err = scan(rows); err == nil && !yield(item, nil) {
+			if item, err = scan(rows); err != nil {
+				err = errRow
+			} else if !yield(item, nil) {
 				return
 			}
 		}
@@ -93,9 +118,18 @@ func scanSnapshot(rows *sql.Rows) (s storage.Snapshot, err error) {
 	return s, err
 }
 
-func (v *view) Head() (storage.Head, error) { return v.head, nil }
+func (v *view) Head() (storage.Head, error) { return v.head, v.headDamage }
 
-func (v *view) Stores() ([]string, error) { return collect(query(v, scanText, selectStores)) }
+func (v *view) Stores() ([]string, error) {
+	names, err := collect(query(v, scanText, selectStores))
+	if !isDamage(err) {
+		return names, err
+	}
+	for _, r := range v.scavenge() {
+		names = append(names, r.Store)
+	}
+	return slices.Compact(names), err
+}
 
 func (v *view) Records(f storage.Filter) iter.Seq2[storage.Record, error] {
 	text, args := `SELECT `+recordColumns+` FROM commands WHERE seq >= ?`, []any{clamp(f.From)}
@@ -116,18 +150,35 @@ func (v *view) Records(f storage.Filter) iter.Seq2[storage.Record, error] {
 func clamp(seq uint64) int64 { return int64(min(seq, math.MaxInt64)) }
 
 func (v *view) Snapshots(store string) ([]storage.Snapshot, error) {
-	return collect(query(v, scanSnapshot, `SELECT `+snapshotColumns+`, NULL FROM snapshots WHERE store = ? ORDER BY seq, version`, store))
+	all, err := collect(query(v, scanSnapshot, `SELECT `+snapshotColumns+`, NULL FROM snapshots WHERE store = ? ORDER BY seq, version`, store))
+	if !isDamage(err) {
+		return all, err
+	}
+	for _, r := range v.scavenge() {
+		if r.Store == store {
+			all = append(all, r.Snapshot)
+		}
+	}
+	return all, err
 }
 
 func (v *view) Snapshot(store string, id storage.SnapshotID) (storage.Snapshot, error) {
-	for s, err := range query(v, scanSnapshot,
-		`SELECT `+snapshotColumns+`, data FROM snapshots WHERE store = ? AND seq = ? AND version = ?`, store, clamp(id.Seq), id.Version) {
+	where, args := `store = ? AND seq = ? AND version = ?`, []any{store, clamp(id.Seq), id.Version}
+	for _, r := range v.remains { // which the index may not lead to
+		if r.Store == store && r.SnapshotID == id {
+			where, args = `rowid = ?`, []any{r.row}
+		}
+	}
+	for s, err := range query(v, scanSnapshot, `SELECT `+snapshotColumns+`, data FROM snapshots WHERE `+where, args...) {
 		return s, err
 	}
 	return storage.Snapshot{}, fault.Errorf(fs.ErrNotExist, "sqlite: %s has no snapshot of store %q at seq %d", v.path, store, id.Seq)
 }
 
 func (v *view) Check() error {
+	if v.damage != nil {
+		return v.damage
+	}
 	findings, err := collect(query(v, scanText, "PRAGMA integrity_check(5)"))
 	if report := strings.Join(findings, "; "); err == nil && report != "ok" {
 		err = damaged(v.path, errors.New(strings.ReplaceAll(report, "\n", " ")))
