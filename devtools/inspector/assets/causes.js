@@ -14,7 +14,7 @@ function line({ depth, command, effect, more }, entry) {
     return h("div.line.effect", null, guides, icon("effect"),
       h("span.name", null, effect.name),
       h("span.preview", { title: effect.error, class: effect.error && "error" }, effect.error ?? (effect.standing && "subscription")),
-      outcome(effect));
+      outcome(effect, !effect.running));
   }
   return h("button.line", { key: command.id, class: command.error && "rejected", "aria-current": command.id === entry.id, onclick: () => select(command.id) },
     guides,

@@ -37,10 +37,10 @@ function heading(e) {
       fact("#" + e.id),
       fact(e.seq && "seq " + e.seq),
       fact(moment(e.time)),
-      fact(e.duration > 0 && "took " + duration(e.duration), { class: e.duration >= slow && "slow" }),
+      fact(e.duration > 0 && duration(e.duration), { class: e.duration >= slow && "slow" }),
       fact(e.reaction && "a reaction"),
       fact(e.replicated && "from another node"),
-      fact(e.site?.split("/").slice(-2).join("/"), { title: e.site })),
+      fact(e.site?.split("/").at(-1), { title: e.site })),
     h("div.actions", null,
       model.status.control && button("Show in the app", toggleHold, { icon: "past", "aria-pressed": model.holding, title: "Move the app's observers to this point (t)" }),
       canSkip() && !e.error && button("Skip", () => toggleSkip(e.id), { icon: "skip", "aria-pressed": skipped, title: "Compute the states without this command (s)" }),
@@ -91,6 +91,6 @@ const ofEntry = (ask, keep) =>
 export function startCommand() {
   ofEntry((which) => ["entry", { ...which, ...scope() }], (answer, error) => ([entry, failure] = [answer, error]));
   refreshPayload = ofEntry((which) => ["payload", which, tree.request], (answer) => (payload = answer));
-  ofEntry((which) => ["causes", which, {}, model.status.revision], (answer) => (family = answer));
+  ofEntry((which) => ["causes", which, {}, model.laggingRevision], (answer) => (family = answer));
   watch(draw);
 }

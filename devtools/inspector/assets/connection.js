@@ -20,6 +20,9 @@ export function reconnect() {
 const pause = (ms) => Promise.race([sleep(ms), new Promise((resolve) => (wake = resolve))]);
 
 export async function connect() {
+  setInterval(() => {
+    if (model.status && model.status.revision !== model.laggingRevision) update({ laggingRevision: model.status.revision });
+  }, 1000);
   // A hidden page asks for nothing: browsers allow a site only a few connections.
   document.addEventListener("visibilitychange", reconnect);
   for (let instance; ; ) {

@@ -44,9 +44,10 @@ const banner = (tone, symbol, title, text, ...actions) =>
 
 function tripBanner({ trip, control }) {
   const what = trip.foreign ? " of an imported log" : trip.skipping ? ", with commands skipped" : "";
+  const where = !model.holding ? `seq ${trip.seq}` : shown() ? `#${shown()} (seq ${trip.seq})` : "the start";
   const by = model.holding ? "" : " Another page or tool holds it.";
   return banner("past", "past", "The app is showing the past.",
-    `Its observers are held at seq ${trip.seq}${what}. Commands still run on the live state.${by}`,
+    `Its observers are held at ${where}${what}. Commands still run on the live state.${by}`,
     control && button("Return to the present", returnToPresent, { class: "primary" }));
 }
 

@@ -4,6 +4,7 @@ export const noFilter = { text: "", store: "", name: "", outcome: "", slow: "", 
 
 export const model = {
   status: null, // the server's last word on the log
+  laggingRevision: 0, // the status's, up to a second late, for answers that take a pass over the log
   offline: "", // why the server cannot be heard
   log: "", // the ID of an import, or empty for the handler's own log
   entry: null, // the ID chosen; 0 is the start of the log, and null follows the newest

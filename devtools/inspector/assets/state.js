@@ -20,8 +20,7 @@ function draw() {
   render(
     $("state-head"),
     h("h2", null, "State ", h("span", null, when)),
-    model.skip.length > 0 && h("span.badge.skip", null, "recomputed"),
-    h("span.hint", { key: "hint" }, "Click a value to see what changed it"),
+    model.skip.length > 0 ? h("span.badge.skip", null, "recomputed") : h("span.hint", null, "Click a value to see what changed it"),
   );
   if (!answer) return render($("state"), failure && problem(failure));
   const rejected = answer.stores.flatMap((store) => store.rejected ?? []);

@@ -48,19 +48,13 @@ function draw() {
 }
 
 export function startTimeline() {
-  // It takes a pass over the log, so it lags by up to a second.
-  let last = null;
-  const refresh = resource(
-    () => ["timeline", { log: model.log, span: model.span }, {}, (last ??= model.status.last)],
+  resource(
+    () => ["timeline", { log: model.log, span: model.span }, {}, model.laggingRevision],
     (answer) => {
       timeline = answer ?? timeline;
       draw();
       drawReducers(timeline.reducers);
     },
   );
-  setInterval(() => {
-    last = null;
-    refresh();
-  }, 1000);
   watch(draw);
 }

@@ -89,7 +89,7 @@ function value(node, open) {
     const size = node.kind === "array" ? count(node.size, "item") : node.size > 8 && count(node.size, "key");
     return h("span.value", null, size && h("span.size", null, size), !open && h("span.folded", null, highlight(node.text)));
   }
-  const before = node.before && node.before !== node.text && h("del", null, highlight(node.before));
+  const before = node.before && node.before !== node.text && h("del", null, h("span.word", null, "was "), highlight(node.before));
   return h("span.value.whole", null, highlight(node.text), before);
 }
 

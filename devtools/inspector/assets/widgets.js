@@ -32,10 +32,10 @@ export const section = (title, aside, ...children) =>
   h("section", { key: title }, h("h3", null, title, aside && h("span.aside", null, aside)), children);
 
 // outcome says how a run of an effect stands, unless only its name is known.
-export function outcome(effect) {
+export function outcome(effect, timed = true) {
   if (effect.start.startsWith("0001")) return null;
   const state = effect.running ? "running" : effect.cancelled ? "cancelled" : effect.error ? "failed" : "done";
-  return h("span.outcome", { class: state }, `${state} · ${duration(effect.duration)}`);
+  return h("span.outcome", { class: state }, state, timed && ` · ${duration(effect.duration)}`);
 }
 
 let toastTimer;
