@@ -74,6 +74,7 @@ func (h *history) progress(t *testing.T, nodes ...int) {
 }
 
 func TestLinearizableWhileLeadersStopAndConnectionsAreCut(t *testing.T) {
+	t.Parallel()
 	c := cluster.Start(t, 3)
 	join(t, c, 0).Close() // which creates the stream
 	var nodes [3]*node

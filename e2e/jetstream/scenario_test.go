@@ -20,6 +20,7 @@ import (
 )
 
 func TestScenarios(t *testing.T) {
+	t.Parallel()
 	onCluster(t, map[string]func(*testing.T, *cluster.Cluster){
 		"NoFalseConflict":         noFalseConflict,
 		"LostAcknowledgement":     lostAcknowledgement,
@@ -234,6 +235,7 @@ func TestServerIsRestoredFromAnOldCopy(t *testing.T) {
 }
 
 func TestNoQuorum(t *testing.T) {
+	t.Parallel()
 	c := cluster.Start(t, 3)
 	join(t, c, 0).Close() // which creates the stream
 	leader := c.Leader(t, streamOf(t))

@@ -8,6 +8,7 @@ import (
 	"testing"
 	"time"
 
+	natsjs "github.com/nats-io/nats.go/jetstream"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
@@ -19,6 +20,7 @@ import (
 )
 
 func TestOpeningAndTrimming(t *testing.T) {
+	t.Parallel()
 	onCluster(t, map[string]func(*testing.T, *cluster.Cluster){
 		"NodesStartAtOnce":           nodesStartAtOnce,
 		"NodesMigrateAtOnce":         nodesMigrateAtOnce,
@@ -184,8 +186,16 @@ func trimmingStrandsNobody(t *testing.T, c *cluster.Cluster) {
 	var commits list[int]
 	lagging.Observe(func(commit []mvu.Event) { commits.add(len(commit)) })
 	lagging.disconnect()
+	orphan := strings.Replace(stream(t, c).CachedInfo().Config.Subjects[0], ">", "blob.orphan", 1)
+	_, err := admin(t, c).Publish(t.Context(), orphan, []byte("the start of a snapshot, from a node that crashed"))
+	require.NoError(t, err)
 
-	churn(t, c, 200, persist.KeepHistory(0, 0))
+	for range 4 {
+		churn(t, c, 50, persist.KeepHistory(0, 0))
+	}
+	info, err := stream(t, c).Info(t.Context(), natsjs.WithSubjectFilter(orphan))
+	require.NoError(t, err)
+	assert.Empty(t, info.State.Subjects)
 	assert.Less(t, stream(t, c).CachedInfo().State.Bytes, uint64(4<<20), "of 10 MB that were written")
 
 	lagging.Unblock()

@@ -6,6 +6,7 @@ import (
 	"runtime/debug"
 
 	"github.com/pawl/pawl/internal/value"
+	"github.com/pawl/pawl/middleware/persist/internal/fault"
 	"github.com/pawl/pawl/mvu"
 )
 
@@ -19,11 +20,12 @@ var (
 	// which needs a [Migrate], an [Alias] or an [Upgrade] to read it.
 	ErrIncompatible = errors.New("persist: the stored data does not fit the program")
 	// ErrContended means that other writers got in first too often. Nothing has
-	// changed, and the command can be dispatched again.
-	ErrContended = errors.New("persist: overtaken too often")
+	// changed, and the command can be dispatched again. It wraps mvu.ErrWriteFailed.
+	ErrContended = fault.Errorf(mvu.ErrWriteFailed, "persist: overtaken too often")
 	// ErrStopped means that a store cannot apply what another node has committed, as
 	// in a rolling upgrade. It keeps the state that it had, and takes no commands.
-	ErrStopped = errors.New("persist: the store has stopped")
+	// It wraps mvu.ErrWriteFailed.
+	ErrStopped = fault.Errorf(mvu.ErrWriteFailed, "persist: the store has stopped")
 )
 
 // UnstorableError refuses a value that would not come back from storage as it is.

@@ -222,10 +222,10 @@ func (r *replica) stop(s *store, why error) {
 // snapshot is store.snapshot, unless another node has seen to it.
 func (r *replica) snapshot(ctx context.Context, s *store) (err error) {
 	r.j.mu.Lock()
-	at, closing := s.shown, s.closing
+	at, closing, stopped := s.shown, s.closing, s.stopped != nil
 	s.tried = s.tally
 	r.j.mu.Unlock()
-	if n := len(s.history); n > 0 && at.seq <= s.history[n-1].Seq {
+	if n := len(s.history); stopped || n > 0 && at.seq <= s.history[n-1].Seq {
 		return nil
 	}
 	if closing { // when the back end is down, only the first store waits for it

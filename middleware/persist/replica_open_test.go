@@ -1,0 +1,45 @@
+package persist_test
+
+import (
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/pawl/pawl/middleware/persist"
+	"github.com/pawl/pawl/mvu"
+)
+
+func TestAStoreOpensNoFurtherOnThanThoseItSharesCommitsWith(t *testing.T) {
+	h := newHub(t)
+	a, b := h.join(), h.join()
+	from, to, lagging := a.counter("from"), a.counter("to"), b.counter("from")
+	send(t, to, Add{By: 100})
+	require.NoError(t, mvu.DispatchAll(t.Context(), mvu.To(to, Add{By: 1}), mvu.To(from, Add{By: -1})))
+	require.NoError(t, to.Close()) // so its newest snapshot is too new
+
+	opened := b.counter("to")
+	assert.Equal(t, []Counter{{0}, {100}}, []Counter{lagging.State(), opened.State()})
+	b.catchUp()
+	assert.Equal(t, []Counter{{-1}, {101}}, []Counter{lagging.State(), opened.State()})
+}
+
+func TestAMigrationThatIsOvertakenStartsAgain(t *testing.T) {
+	h := newHub(t)
+	old, first, second := h.join(), h.join(), h.join()
+	c := old.counter("c")
+	send(t, c, Add{By: 1})
+	v1 := []mvu.StoreOption[Counter]{
+		persist.SameCommands[Counter](1),
+		persist.Migrate[Counter](1, func(s Counter) (Counter, error) { return Counter{s.N + 100}, nil }),
+	}
+	overtakers := []func(){func() { send(t, c, Add{By: 1}) }, func() { second.counter("c", v1...) }}
+	first.beforeAppend = func() error {
+		overtakers[0]()
+		overtakers = overtakers[1:]
+		return nil
+	}
+	assert.Equal(t, Counter{102}, first.counter("c", v1...).State())
+	assert.Empty(t, overtakers)
+	assert.Len(t, h.log, 3, "two commands, and one migration")
+}
