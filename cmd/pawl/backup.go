@@ -53,7 +53,7 @@ func backUp(ctx context.Context, c *console, j opened, to string) (found journal
 	copier, ok := j.source.(interface {
 		Backup(ctx context.Context, path string) error
 	})
-	if !ok {
+	if !ok || isURL(to) {
 		return transfer(ctx, j, to)
 	}
 	err = createFile(ctx, to, func(temp string) error {

@@ -17,6 +17,7 @@ type console struct {
 	in       io.Reader
 	out, err io.Writer
 	getenv   func(string) string
+	mask     *strings.Replacer // hides the credentials on the command line; may be nil
 
 	inTerminal             bool
 	outColumns, errColumns int // zero unless it is a terminal
@@ -35,13 +36,21 @@ func columns(f *os.File) int {
 
 // note writes one message for the person at the keyboard. It may quote data.
 func (c *console) note(format string, args ...any) {
-	fmt.Fprintln(c.err, wrap(escape(fmt.Sprintf(format, args...)), c.errColumns))
+	fmt.Fprintln(c.err, wrap(c.message(format, args...), c.errColumns))
 }
 
 // say is note for a message that is the command's result.
 func (c *console) say(format string, args ...any) error {
-	_, err := fmt.Fprintln(c.out, wrap(escape(fmt.Sprintf(format, args...)), c.outColumns))
+	_, err := fmt.Fprintln(c.out, wrap(c.message(format, args...), c.outColumns))
 	return err
+}
+
+func (c *console) message(format string, args ...any) string {
+	text := fmt.Sprintf(format, args...)
+	if c.mask != nil {
+		text = c.mask.Replace(text)
+	}
+	return escape(text)
 }
 
 // wrap breaks text between words, and indents the lines after the first. A width

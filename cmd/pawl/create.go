@@ -48,7 +48,7 @@ func createFile(ctx context.Context, path string, write func(temp string) error)
 // checkNewName refuses a name that is taken, or that SQLite would connect with
 // another file.
 func checkNewName(path string) error {
-	if path == "" || path == "-" || os.IsPathSeparator(path[len(path)-1]) {
+	if path == "" || isURL(path) || path == "-" || os.IsPathSeparator(path[len(path)-1]) {
 		return usagef("%q is not the name of a file: give a name for the new file", path)
 	}
 	if info, err := os.Lstat(path); err == nil && info.IsDir() {

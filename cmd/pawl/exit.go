@@ -78,7 +78,7 @@ func report(c *console, command string, err error) int {
 // describe words an error on one line, without the name of the package that raised it.
 func describe(err error) string {
 	text := strings.ReplaceAll(err.Error(), "\n", "; ")
-	for _, prefix := range []string{"journal: ", "sqlite: ", "jsonfile: "} {
+	for _, prefix := range []string{"journal: ", "sqlite: ", "jsonfile: ", "jetstream: "} {
 		text = strings.TrimPrefix(text, prefix)
 	}
 	return text

@@ -26,7 +26,8 @@ FILE must not exist, and appears only if the whole export is sound. An export
 that was masked, cut short or changed is refused. To change a line on purpose,
 remove its "sum".
 
-The journal is a SQLite file, or a JSON file if FILE ends in .json.`,
+The journal is a SQLite file, or a JSON file if FILE ends in .json. For one on
+JetStream, which must hold no store yet, see 'pawl help urls'.`,
 		Example: `  pawl import whole.jsonl new.db
   gunzip < whole.jsonl.gz | pawl import - new.db`,
 		Args:              operands("EXPORT", "FILE"),

@@ -21,7 +21,10 @@ import (
 
 // openSource opens a journal for reading. Every command does so through it, and
 // it alone knows the back ends that can be read.
-func openSource(_ context.Context, location string) (storage.Source, error) {
+func openSource(ctx context.Context, location string) (storage.Source, error) {
+	if isURL(location) {
+		return openURL(ctx, location)
+	}
 	db, err := sqlite.OpenReader(location)
 	switch {
 	case err == nil:
@@ -64,6 +67,9 @@ func readStart(path string, n int64) ([]byte, error) {
 // createJournal makes a new journal, which appears only if fill succeeds. It
 // alone knows the back ends that can be written.
 func createJournal(ctx context.Context, location string, fill func(storage.Backend) error) error {
+	if isURL(location) {
+		return createURL(ctx, location, fill)
+	}
 	return createFile(ctx, location, func(temp string) error {
 		var backend storage.Backend
 		var err error

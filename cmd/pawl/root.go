@@ -25,9 +25,10 @@ journal or overwrites a file. Secrets are masked unless you pass --reveal.`,
 		SilenceUsage:  true,
 	}
 	root.AddCommand(
-		newLog(c), newStores(c), newSnapshot(c),
+		newLog(c), newStores(c), newSnapshot(c), newInspect(c),
 		newVerify(c), newBackup(c), newExport(c), newImport(c),
 		&cobra.Command{Use: "keys", Short: "How to read an encrypted journal", Long: keysHelp},
+		&cobra.Command{Use: "urls", Short: "How to name a journal on NATS JetStream", Long: urlsHelp},
 		&cobra.Command{Use: "exit-codes", Short: "What each exit code means", Long: exitHelp},
 	)
 	root.SetIn(c.in)
@@ -45,7 +46,10 @@ journal or overwrites a file. Secrets are masked unless you pass --reveal.`,
 
 // run carries out a command line, and returns the exit code.
 func run(ctx context.Context, c *console, args []string) int {
+	c.mask = credentialsIn(args)
 	root := newRoot(c)
+	root.SetOut(masked{c.out, c.mask})
+	root.SetErr(masked{c.err, c.mask})
 	root.SetArgs(append([]string{}, args...)) // cobra takes nil to mean os.Args
 
 	// Whatever cobra refuses before a command starts is a mistake in the command line.

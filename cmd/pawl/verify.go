@@ -51,7 +51,7 @@ The whole procedure is in docs/damaged-file.md.`,
 			if err := c.say("%s is sound: %s.", args[0], contents(found)); err != nil {
 				return err
 			}
-			if found.Stores == 0 {
+			if found.Stores == 0 && !isURL(args[0]) {
 				c.note("It is empty. If the app had data, look for %s-wal, which belongs beside it.", args[0])
 			}
 			if found.Locked > 0 {
