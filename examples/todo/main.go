@@ -1,7 +1,9 @@
 // Todo is a live web page whose state is in Go. It keeps its tabs in step,
 // survives a restart, and has undo, redo and the inspector.
 //
-//	go run ./examples/todo [-addr HOST:PORT] [-db FILE]
+//	go run ./examples/todo [-addr HOST:PORT] [-db FILE | -nats URL]
+//
+// With -nats, any number of instances share one list: see docs/replication.md.
 package main
 
 import (
@@ -11,14 +13,18 @@ import (
 	"fmt"
 	"net"
 	"net/http"
+	"net/url"
 	"os"
 	"os/signal"
 	"syscall"
 	"time"
 
+	"github.com/nats-io/nats.go"
+
 	"github.com/pawl/pawl/devtools"
 	"github.com/pawl/pawl/devtools/inspector"
 	"github.com/pawl/pawl/middleware/persist"
+	"github.com/pawl/pawl/middleware/persist/jetstream"
 	"github.com/pawl/pawl/middleware/persist/sqlite"
 	"github.com/pawl/pawl/middleware/persist/storage"
 	"github.com/pawl/pawl/middleware/undo"
@@ -26,8 +32,9 @@ import (
 )
 
 var (
-	addr   = flag.String("addr", "127.0.0.1:8080", "the `address` to listen on; port 0 picks a free one")
-	dbPath = flag.String("db", "todo.db", "the `file` that keeps the list")
+	addr    = flag.String("addr", "127.0.0.1:8080", "the `address` to listen on; port 0 picks a free one")
+	dbPath  = flag.String("db", "todo.db", "the `file` that keeps the list")
+	natsURL = flag.String("nats", "", "keep the list on the NATS server at this `URL`, in place of a file")
 )
 
 func main() {
@@ -41,16 +48,34 @@ func main() {
 	}
 }
 
-func openBackend() (storage.Backend, error) { return sqlite.Open(*dbPath) }
+// openBackend returns where the list is kept. Call release once that is closed.
+func openBackend(ctx context.Context) (backend storage.Backend, release func(), err error) {
+	if *natsURL == "" {
+		backend, err = sqlite.Open(*dbPath)
+		return backend, func() {}, err
+	}
+	nc, err := nats.Connect(*natsURL, nats.MaxReconnects(-1))
+	if _, malformed := errors.AsType[*url.Error](err); malformed { // its text quotes any password
+		return nil, nil, errors.New("-nats needs a URL such as nats://127.0.0.1:4222")
+	} else if err != nil {
+		return nil, nil, fmt.Errorf("%w: check -nats, and that nats-server is running with -js", err)
+	}
+	if backend, err = jetstream.Open(ctx, nc, "todo"); err != nil {
+		nc.Close()
+		return nil, nil, err
+	}
+	return backend, nc.Close, nil
+}
 
 func run() (err error) {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
 
-	backend, err := openBackend()
+	backend, release, err := openBackend(ctx)
 	if err != nil {
 		return err
 	}
+	defer release()
 	recorder := devtools.NewRecorder()
 	p := mvu.NewProvider(mvu.Use(recorder, undo.Middleware(), persist.New(backend)))
 	defer func() { err = errors.Join(err, p.Close()) }()
