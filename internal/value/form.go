@@ -97,6 +97,9 @@ func (p *planner) plan(in *info, at string) *shape {
 	case in.marshals() && !reads:
 		p.refuse(at, "has type %v, which can write itself but not read itself: give it an UnmarshalJSON or UnmarshalText method%s", in.typ, orExclude)
 		return s
+	case reads && in.kind == reflect.Struct && in.typ.Name() == "": // encoding/json would write it by its methods, but not read it
+		p.refuse(at, "is a struct with no type name that embeds methods to read it, which encoding/json does not call: declare it as a type")
+		return s
 	case in.marshals() || in.typ == reflect.TypeFor[json.Number]():
 		s.own = true
 		return s
@@ -161,8 +164,9 @@ func (p *planner) planStruct(s *shape, at string) {
 		}
 		pt := part{member: m, shape: p.plan(m.info(), where), label: string(appendText(nil, m.name)) + ":"}
 		// An embedded pointer comes back only if one of its members is written. A
-		// nil json.RawMessage comes back nil only if it is not.
-		pt.optional = !behindPointer && (m.omitEmpty || m.omitZero || pt.shape.own && pt.shape.refers())
+		// nil json.RawMessage comes back nil, and an empty json.Number empty, only if it is not.
+		hollow := pt.shape.own && pt.shape.refers() || pt.shape.typ == reflect.TypeFor[json.Number]()
+		pt.optional = !behindPointer && (m.omitEmpty || m.omitZero || hollow)
 		s.parts = append(s.parts, pt)
 		safe = safe && pt.shape.safe
 	}

@@ -38,6 +38,9 @@ func (w *storer) writeOwn(v reflect.Value, s *shape) *refusal {
 		return nil
 	}
 	fault := refuse("does not come back the same from the methods of %v: make them keep all of it", s.typ)
+	if precisionOf(v) != 0 {
+		fault = refuse("would come back from its text with another precision or value: use a float64 or a big.Rat")
+	}
 	for _, step := range slices.Backward(at.steps()) {
 		fault = fault.under(*step)
 	}
@@ -137,7 +140,21 @@ func excused(m mismatch, root *info) bool {
 	if !in.atomic() || !in.marshals() || in.isTime || in.kind != reflect.Struct && !in.isBytes() || in.typ == reflect.TypeFor[json.RawMessage]() {
 		return false
 	}
+	// A big.Float's text is the same at several precisions, though its value is not.
+	if bits := precisionOf(m.a); bits != 0 && bits != precisionOf(m.b) {
+		return false
+	}
 	a, errA := json.Marshal(m.a.Addr().Interface())
 	b, errB := json.Marshal(m.b.Addr().Interface())
 	return errA == nil && errB == nil && bytes.Equal(a, b)
+}
+
+// precisionOf returns the precision of a big.Float or of a pointer to one, or zero.
+func precisionOf(v reflect.Value) uint {
+	if v = reflect.Indirect(v); v.IsValid() {
+		if f, ok := v.Addr().Interface().(interface{ Prec() uint }); ok {
+			return f.Prec()
+		}
+	}
+	return 0
 }

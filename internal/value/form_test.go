@@ -246,3 +246,39 @@ func TestCheckChangeAgreesWithEncode(t *testing.T) {
 		}
 	})
 }
+
+func TestABigFloatIsStoredOnlyIfItKeepsItsValue(t *testing.T) {
+	type price struct{ Net *big.Float }
+	form := formOf(t, price{})
+	_, err := form.Encode(price{big.NewFloat(0.1)})
+	assert.ErrorContains(t, err, "Net would come back from its text with another precision")
+
+	parsed, _ := new(big.Float).SetString("0.1")
+	for _, f := range []*big.Float{nil, new(big.Float), parsed} {
+		_, err = form.Encode(price{f})
+		assert.NoError(t, err)
+	}
+}
+
+func TestAnEmptyNumberIsLeftOut(t *testing.T) {
+	type numbers struct{ A, B json.Number }
+	text, err := formOf(t, numbers{}).Encode(numbers{B: "1.0"})
+	require.NoError(t, err)
+	assert.Equal(t, `{"B":1.0}`, string(text))
+}
+
+func TestAFieldBesideAnEmbeddedCollectionIsNotDropped(t *testing.T) {
+	type todos struct {
+		immutable.List[string]
+		Filter string
+	}
+	_, err := formOf(t, todos{}).Encode(todos{Filter: "done"})
+	assert.Equal(t, "Filter", unstorablePath(t, err))
+	_, err = value.FormOf(reflect.TypeFor[struct{ Rows []struct{ immutable.List[int] } }](), value.Limits{})
+	assert.ErrorContains(t, err, "Rows[] is a struct with no type name")
+
+	type names struct{ immutable.List[string] }
+	text, err := formOf(t, names{}).Encode(names{immutable.ListOf("a")})
+	require.NoError(t, err)
+	assert.Equal(t, `["a"]`, string(text))
+}
