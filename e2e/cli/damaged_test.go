@@ -36,6 +36,15 @@ func replace(from, to string) func(folder) {
 	}
 }
 
+// zeroPage wipes the page of app.db that has some text.
+func zeroPage(text string) func(folder) {
+	return func(f folder) {
+		data, err := os.ReadFile(filepath.Join(f.dir, "app.db"))
+		require.NoError(f.t, err)
+		f.sh(fmt.Sprint("dd if=/dev/zero of=app.db bs=4096 count=1 conv=notrunc seek=", bytes.Index(data, []byte(text))/4096))
+	}
+}
+
 func script(text string) func(folder) { return func(f folder) { f.sh(text) } }
 
 func TestTheManualsRecoveries(t *testing.T) {
@@ -63,13 +72,9 @@ func TestTheManualsRecoveries(t *testing.T) {
 		{"flipped snapshot", closed, replace(`"Items":3000`, `"Items":3001`), "does not match its checksum", false, salvage, 3000},
 		{"missing history", closed, script("sqlite3 app.db 'DELETE FROM commands WHERE seq = 20'"), "follows seq 20, which is missing", true, salvage, 3000},
 		{"missing tail", crashed, script("sqlite3 app.db 'DELETE FROM commands WHERE seq = 3021'"), "which is missing", false, salvage, 3019},
-		{"zeroed page", closed, func(f folder) {
-			data, err := os.ReadFile(filepath.Join(f.dir, "app.db"))
-			require.NoError(f.t, err)
-			f.sh(fmt.Sprint("dd if=/dev/zero of=app.db bs=4096 count=1 conv=notrunc seek=", bytes.Index(data, []byte(`item-1505"`))/4096))
-		}, "malformed", true, salvage, 3000},
-		{"truncated", closed, script("head -c 100000 app.db > part && mv part app.db"), "malformed", false,
-			[]string{"Rebuild a truncated file", "Salvage"}, 3000},
+		{"zeroed page", closed, zeroPage(`item-1505"`), "malformed", true, salvage, 3000},
+		{"zeroed page before the tail", crashed, zeroPage(`item-2505"`), "malformed", true, salvage, 3030},
+		{"truncated", closed, script("head -c 100000 app.db > part && mv part app.db"), "cut short", false, salvage, 3000},
 		{"zeroed header", backup + closed, script("dd if=/dev/zero of=app.db bs=16 count=1 conv=notrunc"), "its start is damaged", false,
 			[]string{"Restore a backup"}, 100},
 		{"lost log", closed + " && shop -add 30 -crash app.db", script("mkdir found && mv app.db-wal found/"), "is sound", true,

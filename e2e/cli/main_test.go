@@ -13,6 +13,7 @@ import (
 	"os"
 	"os/exec"
 	"strings"
+	"syscall"
 	"testing"
 	"time"
 
@@ -37,17 +38,18 @@ func TestMain(m *testing.M) {
 
 // A folder is where one test's commands run.
 type folder struct {
-	t   *testing.T
-	dir string
+	t    *testing.T
+	dir  string
+	user *syscall.Credential // nil for the test's own
 }
 
-func newFolder(t *testing.T) folder { return folder{t, t.TempDir()} }
+func newFolder(t *testing.T) folder { return folder{t: t, dir: t.TempDir()} }
 
 func (f folder) command(args ...string) *exec.Cmd {
 	ctx, cancel := context.WithTimeout(f.t.Context(), 5*time.Minute) // only to end a hang
 	f.t.Cleanup(cancel)
 	cmd := exec.CommandContext(ctx, args[0], args[1:]...)
-	cmd.Dir = f.dir
+	cmd.Dir, cmd.SysProcAttr = f.dir, &syscall.SysProcAttr{Credential: f.user}
 	return cmd
 }
 
