@@ -5,6 +5,7 @@ import (
 	"bytes"
 	"context"
 	"errors"
+	"net"
 	"os"
 	"path/filepath"
 
@@ -37,7 +38,7 @@ states: the rest take the app's reducers, and the page says where they do.`,
 			if err != nil {
 				return err
 			}
-			ui, err := inspector.NewFromLog(log, inspector.Title(filepath.Base(args[0])))
+			ui, err := inspector.NewFromLog(log, inspector.Title(filepath.Base(c.message("%s", args[0]))))
 			if err != nil {
 				return err
 			}
@@ -51,7 +52,9 @@ states: the rest take the app's reducers, and the page says where they do.`,
 
 func serveInspector(ctx context.Context, c *console, ui *inspector.Handler, addr string, status devtools.Status) error {
 	url, err := ui.Listen(addr)
-	if err != nil {
+	if _, refused := errors.AsType[*net.OpError](err); refused {
+		return failf(exitFailed, "%v: choose another with --listen", errors.Unwrap(err))
+	} else if err != nil {
 		return usagef("--listen: %v", errors.Unwrap(err))
 	}
 	for _, lack := range status.Lacks {

@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"context"
 	"io"
+	"net"
 	"net/http"
 	"strings"
 	"testing"
@@ -90,4 +91,9 @@ func TestInspectRefuses(t *testing.T) {
 	pawl("inspect", "notes.txt").fails(t, exitFormat, "notes.txt")
 	pawl("inspect", "none.db").fails(t, exitFailed, "none.db")
 	pawl("inspect", "app.db", "--listen", "0.0.0.0:0").fails(t, exitUsage, "not a loopback address")
+
+	taken, err := net.Listen("tcp", "127.0.0.1:0")
+	require.NoError(t, err)
+	pawl("inspect", "app.db", "--listen", taken.Addr().String()).fails(t, exitFailed, "choose another")
+	require.NoError(t, taken.Close())
 }

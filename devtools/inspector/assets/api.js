@@ -23,7 +23,7 @@ export async function call(api, parameters, { body, signal } = {}) {
     throw signal?.aborted ? error : new Error("The server does not answer.");
   }
   if (response.ok) return response.json();
-  const message = (await response.text()).trim().replace(/^(inspector: |devtools: )+/, "");
+  const message = (await response.text()).trim().replace(/^(inspector: |devtools: |unavailable: |invalid input: |not in the log: )+/, "");
   throw Object.assign(new Error(message || response.statusText), { status: response.status });
 }
 

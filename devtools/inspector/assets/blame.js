@@ -44,7 +44,7 @@ function change(c) {
 }
 
 const row = (e) =>
-  h("button.line", { key: e.id, "aria-current": e.id === shown(), onclick: () => select(e.id) },
+  h("button.line", { key: e.id, class: e.id > shown() && "later", "aria-current": e.id === shown(), onclick: () => select(e.id) },
     h("span.id", null, "#" + e.id),
     h("span.name", null, e.name),
     h("span.deltas", null, e.changes.map(change), e.more > 0 && h("span.word", null, `and ${number(e.more)} more`)),
@@ -64,11 +64,11 @@ function draw() {
       iconButton("copy", "Copy the value as JSON", copyValue),
       iconButton("close", "Close (Esc)", () => update({ blame: null }))),
     h("div.lines", null,
-      upTo < last && h("p.note", { key: "later" }, upTo ? `Up to #${upTo}. ` : "At the start. ",
+      upTo < last && !error && h("p.note", { key: "later" }, upTo ? `Up to #${upTo}. ` : "At the start. ",
         button("Include later commands", () => update({ blame: { store, path, upTo: last } }), { class: "link" })),
       rows.map(row),
       searching && note("Searching…"),
-      error && problem(error),
+      error && (error.status === 409 ? note("This cannot be told: " + error.message) : problem(error)),
       older && note(button("Older changes", () => load(rows.at(-1).id, rows), { class: "link" })),
       older === false && note(rows.length > 0 || first > 1 ? origin : "No command changed it: it has its first value.")),
   );

@@ -6,6 +6,8 @@ import { fieldsOf, masked } from "./json.js";
 const integer = /^-?(0|[1-9]\d*)$/;
 const decimal = /^-?(0|[1-9]\d*)(\.\d+)?([eE][+-]?\d+)?$/;
 
+// The inputs have no name attribute, which would hide the form's own property of that name.
+
 // field returns {draw, json} for a shape, filled in from JSON text if there is any.
 // json throws an error that names the field, if what was typed will not do.
 export function field(shape, given, name = "") {
@@ -33,7 +35,7 @@ function checkbox(given) {
   let checked = given === "true";
   return {
     json: () => String(checked),
-    draw: (name) => h("input", { type: "checkbox", name, checked, onchange: (event) => (checked = event.target.checked) }),
+    draw: (name) => h("input", { type: "checkbox", "data-field": name, checked, onchange: (event) => (checked = event.target.checked) }),
   };
 }
 
@@ -63,11 +65,11 @@ function textbox(shape, given, label) {
     event.target.form.requestSubmit();
   }
 
-  const placeholder = shape.secret ? "secret" : shape.elem || shape.fields ? example(shape) : zero;
+  const placeholder = shape.secret ? "a secret, which is never filled in" : shape.elem || shape.fields ? example(shape) : zero;
   const shared = { placeholder, spellcheck: "false", autocomplete: "off", oninput: (event) => (text = event.target.value) };
   return {
     json,
-    draw: (name) => (shape.secret ? h("input", { ...shared, name, value: text, type: "password" }) : h("textarea", { ...shared, name, value: text, rows: 1, onkeydown })),
+    draw: (name) => (shape.secret ? h("input", { ...shared, "data-field": name, value: text, type: "password" }) : h("textarea", { ...shared, "data-field": name, value: text, rows: 1, onkeydown })),
   };
 }
 

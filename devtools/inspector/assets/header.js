@@ -66,7 +66,7 @@ function drawBanners() {
     offline && banner("bad", "close", "Disconnected.", `${offline} This is what was last seen; trying again.`),
     status.trip && !offline && tripBanner(status),
     model.skip.length > 0 && skipBanner(status),
-    status.lacks && banner("file", "upload", status.source === "journal" ? "This is a journal." : "This is a recording.", status.lacks.join(" "),
+    status.lacks && banner("file", "file", status.source === "journal" ? "This is a journal." : "This is a recording.", status.lacks.join(" "),
       log && button("Close the import", closeImport)),
   );
 }

@@ -21,6 +21,7 @@ const paths = {
   caused: "M4 3v6.5h8M9.5 7l2.5 2.5L9.5 12",
   filter: "M2.5 4h11M4.5 8h7m-5 4h3",
   hide: "M1.8 8S4 4 8 4s6.2 4 6.2 4S12 12 8 12 1.8 8 1.8 8zM3 13.5l10-11",
+  file: "M3.5 2h6l3 3v9h-9zM6 8h4m-4 3h4",
   lock: "M4 7.5h8v6H4zm1.5 0V5a2.5 2.5 0 0 1 5 0v2.5",
 };
 

@@ -15,8 +15,8 @@ export const copyLink = () => copy(link(shown()), "Link copied");
 
 const isID = (text) => /^\d{1,15}$/.test(text);
 
-function read() {
-  const given = new URLSearchParams(location.hash.slice(1));
+function read(url) {
+  const given = new URLSearchParams(new URL(url).hash.slice(1));
   const text = (name) => given.get(name) ?? "";
   if (text("log") !== model.log) {
     openLog(text("log"));
@@ -35,8 +35,8 @@ function read() {
 }
 
 export function startLinks() {
-  read();
-  addEventListener("hashchange", read);
+  read(location.href);
+  addEventListener("hashchange", (event) => read(event.newURL));
   // Browsers limit how often the address may change.
   let timer;
   let written = link(model.entry);

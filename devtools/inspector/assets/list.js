@@ -117,11 +117,13 @@ function drawCount() {
   const none = isFiltered() ? "No command matches." : isLive() ? "No commands yet. They appear as the app dispatches them." : "This file has no commands.";
   list.dataset.empty = page.total === 0 && loaded ? none : "";
   $("log").style.setProperty("--digits", String(last).length);
+  $("log").style.setProperty("--letters", Math.min(13, Math.max(3, ...model.status.stores.map((name) => name.length))));
+  const newer = isFiltered() ? "Follow" : `${number(last - Math.max(model.entry, first - 1))} newer`;
   render(
     $("count"),
     h("span.grow", null, failure || (isFiltered() ? `${number(page.total)} of ${all}` : all), first > 1 && ` · ${number(first - 1)} older dropped`),
     isFiltered() && button("Clear filters", () => setFilter(noFilter), { class: "link" }),
-    model.entry !== null && model.entry < last && button(`${number(last - Math.max(model.entry, first - 1))} newer ↓`, follow, { class: "link" }),
+    model.entry !== null && model.entry < last && button(newer + " ↓", follow, { class: "link" }),
   );
 }
 

@@ -38,8 +38,10 @@ export function startState() {
     () => ["state", { ...scope(), entry: shown(), live: isNow() }, tree.request, isNow() && model.status.stores, shown() || model.status.first],
     (fresh, error) => {
       if (error && !error.status) return; // keep what was last seen
+      const moved = fresh?.entry !== answer?.entry;
       [answer, failure] = [fresh, error];
       draw();
+      if (moved && model.entry !== null && !model.blame) $("state").querySelector(".changed, .added")?.scrollIntoView({ block: "nearest" });
     },
   );
   // A large tree is drawn again only for what it shows.

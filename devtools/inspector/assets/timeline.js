@@ -31,6 +31,7 @@ function bar(b, i, peak) {
 function draw() {
   const { buckets } = timeline;
   const peak = Math.max(0, ...buckets.map((b) => b.count));
+  const brief = timeline.step < 1e7;
   const legend = (name, text) => h("span.legend", { class: name }, text);
   render(
     $("timeline"),
@@ -40,10 +41,10 @@ function draw() {
     h("div.chart", { role: "img", "aria-label": "Commands over time" },
       h("div.bars", null, buckets.map((b, i) => bar(b, i, peak))),
       peak > 0 && h("div.axis", null,
-        h("span", null, moment(timeOf(0), false)),
+        h("span", null, moment(timeOf(0), brief)),
         h("span", null, legend("all", "commands per " + duration(timeline.step)),
           model.status.source !== "journal" && [legend("rejected", "rejected"), legend("slow", "reducer over " + duration(slow))]),
-        h("span", null, moment(timeOf(buckets.length), false)))),
+        h("span", null, moment(timeOf(buckets.length), brief)))),
   );
 }
 

@@ -19,9 +19,13 @@ export function menu(label, value, options, choose, attributes) {
 
 const hues = [255, 165, 55, 330, 210, 120, 295, 85];
 
+const hueOf = new Map(); // a store keeps its colour as others open
+
 export function storeTag(name) {
-  const hue = hues[Math.max(0, model.status.stores.indexOf(name)) % hues.length];
-  return h("span.store", { style: { "--hue": hue }, title: name }, name);
+  for (const store of hueOf.has(name) ? [] : [...model.status.stores, name]) {
+    if (!hueOf.has(store)) hueOf.set(store, hues[hueOf.size % hues.length]);
+  }
+  return h("span.store", { style: { "--hue": hueOf.get(name) }, title: name }, name);
 }
 
 export const note = (...children) => h("p.note", null, children);
