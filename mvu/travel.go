@@ -49,6 +49,13 @@ func (p *Provider) Resume() {
 	_ = p.Travel(Snapshot{}) // with no states, none can be of the wrong type
 }
 
+// InPast reports, inside the function given to [Derive], whether [Store.Read]
+// gives a state from [Provider.Travel]. With it a view can say that it is not live.
+func (s *Store[S]) InPast(r *Reader) bool {
+	s.Read(r) // makes the result depend on each move
+	return r.view.version(&s.handle).trip != 0
+}
+
 // show moves subscribers to a past state, or else to the present. The caller
 // holds mu, and has checked the state's type.
 func (s *Store[S]) show(owner goroutine.ID, state any, seq uint64, past bool) Event {

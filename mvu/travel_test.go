@@ -30,6 +30,8 @@ func TestTravelMovesSubscribersAndNothingElse(t *testing.T) {
 		sum := mvu.Derive(p, "sum", func(r *mvu.Reader) int { return a.Read(r).N + b.Read(r).N })
 		var sums []int
 		sum.Subscribe(func(n int) { sums = append(sums, n) })
+		var inPast []bool
+		mvu.Derive(p, "in past", a.InPast).Subscribe(func(past bool) { inPast = append(inPast, past) })
 
 		require.NoError(t, p.Travel(past))
 		require.NoError(t, mvu.Dispatch(b, Add{By: 100}))
@@ -42,6 +44,7 @@ func TestTravelMovesSubscribersAndNothingElse(t *testing.T) {
 		assert.Equal(t, []int{11, 1, 111}, seen.get())
 		assert.Equal(t, []int{1, 111}, late.get())
 		assert.Equal(t, []int{22, 2, 122}, sums)
+		assert.Equal(t, []bool{false, true, false}, inPast)
 		assert.Equal(t, []string{"time travel 2 {11} {1}", "live 5 {11} {111}", "time travel 5 {1} {111}"}, observed)
 		assert.Equal(t, 2, changes)
 	})

@@ -35,8 +35,10 @@ func TestInspectorsSliderMovesThePageThroughTime(t *testing.T) {
 	p.add("three") // goes to the live list
 	inspector.expect(`$("#slider").max`, "4")
 	p.shows("one")
+	p.expect(`$(".past").hidden`, "false")
 	slide(kb.End)
 	p.shows("x one", "two", "three")
+	p.expect(`$(".past").hidden`, "true")
 
 	// Stopping in the past saves the present.
 	slide(kb.Home)

@@ -23,6 +23,7 @@ type view struct {
 	todomodel.List
 	History undo.Status
 	Filter  todomodel.Filter
+	Past    bool
 }
 
 // newApp adds the list to p, and returns the routes that show and change it.
@@ -39,7 +40,7 @@ func newApp(p *mvu.Provider) (*http.ServeMux, error) {
 
 	for _, filter := range todomodel.Filters() {
 		page := mvu.Derive(p, "page", func(r *mvu.Reader) view {
-			return view{List: todos.Read(r), History: history.Status().Read(r), Filter: filter}
+			return view{List: todos.Read(r), History: history.Status().Read(r), Filter: filter, Past: todos.InPast(r)}
 		})
 		events, err := httpmvu.HTML(page, func(w io.Writer, v view) error { return listHTML.Execute(w, v) })
 		if err != nil {

@@ -12,7 +12,6 @@ import (
 	"os"
 	"strconv"
 	"strings"
-	"unicode"
 
 	"go.uber.org/zap"
 	"go.uber.org/zap/zapcore"
@@ -45,7 +44,7 @@ func run(args []string, stdout, stderr io.Writer) int {
 		return 0
 	}
 	if err != nil {
-		fmt.Fprintf(stderr, "todocli: %s\n\n%s", printable(err.Error()), usage)
+		fmt.Fprintf(stderr, "todocli: %s\n\n%s", todomodel.Printable(err.Error()), usage)
 		return 2
 	}
 	logger := zap.NewNop()
@@ -55,7 +54,7 @@ func run(args []string, stdout, stderr io.Writer) int {
 	}
 	list, err := apply(req.path, logger, req.command)
 	if err != nil {
-		fmt.Fprintln(stderr, "todocli:", printable(err.Error()))
+		fmt.Fprintln(stderr, "todocli:", todomodel.Printable(err.Error()))
 		return 1
 	}
 	show(stdout, list)
@@ -90,18 +89,8 @@ func show(w io.Writer, list todomodel.List) {
 		if item.Done {
 			box = "[x]"
 		}
-		fmt.Fprintf(w, "%3d %s %s\n", item.ID, box, printable(item.Title))
+		fmt.Fprintf(w, "%3d %s %s\n", item.ID, box, todomodel.Printable(item.Title))
 	}
-}
-
-// printable keeps text from moving the cursor or reversing the line.
-func printable(text string) string {
-	return strings.Map(func(r rune) rune {
-		if unicode.In(r, unicode.Cc, unicode.Bidi_Control) {
-			return unicode.ReplacementChar
-		}
-		return r
-	}, text)
 }
 
 type request struct {

@@ -20,7 +20,7 @@ func TestSession(t *testing.T) {
 	}{
 		{"list", 0, "Nothing to do.\n", ""},
 		{"add buy milk", 0, "  1 [ ] buy milk\n", ""},
-		{"add -- -v\x1b[2J", 0, "  1 [ ] buy milk\n  2 [ ] -v\uFFFD[2J\n", ""},
+		{"add -- -v\x1b[2J", 0, "  1 [ ] buy milk\n  2 [ ] -v?[2J\n", ""},
 		{"rm 2", 0, "  1 [ ] buy milk\n", ""},
 		{"done 1 -v", 0, "  1 [x] buy milk\n", `"command": "Mark"`},
 		{"done 2", 1, "", "todocli: no such item: 2 is not an id in the list\n"},

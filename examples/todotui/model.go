@@ -121,7 +121,7 @@ func (m *model) pressOnItem(key string, item todomodel.Item) tea.Cmd {
 }
 
 func (m *model) openInput(prompt string, item todomodel.Item) tea.Cmd {
-	item.Title = printable(item.Title)
+	item.Title = todomodel.Printable(item.Title)
 	m.editing, m.input.Prompt = item, prompt
 	m.input.SetValue(item.Title)
 	m.input.CursorEnd()

@@ -3,7 +3,6 @@ package main
 import (
 	"fmt"
 	"strings"
-	"unicode"
 
 	"charm.land/bubbles/v2/textinput"
 	tea "charm.land/bubbletea/v2"
@@ -75,7 +74,7 @@ func (m model) rows(height int) []string {
 		if items[i].Done {
 			box, style = accent.Render("✓ "), ansi.Style{}.Faint().Strikethrough(true)
 		}
-		rows = append(rows, pointer+box+style.Styled(ansi.Truncate(printable(items[i].Title), m.inner()-4, "…")))
+		rows = append(rows, pointer+box+style.Styled(ansi.Truncate(todomodel.Printable(items[i].Title), m.inner()-4, "…")))
 	}
 	return rows
 }
@@ -83,7 +82,7 @@ func (m model) rows(height int) []string {
 func (m model) status() string {
 	switch left := m.list.Left(); {
 	case m.err != nil:
-		return danger.Render(printable(m.err.Error()))
+		return danger.Render(todomodel.Printable(m.err.Error()))
 	case m.input.Focused():
 		return m.input.View()
 	case left == 1:
@@ -110,14 +109,4 @@ func (m model) help() string {
 		}
 	}
 	return "\n" + strings.Join(lines, "\n")
-}
-
-// printable keeps text from moving the cursor or reversing the line.
-func printable(text string) string {
-	return strings.Map(func(r rune) rune {
-		if unicode.In(r, unicode.Cc, unicode.Bidi_Control) {
-			return '?'
-		}
-		return r
-	}, text)
 }
