@@ -13,6 +13,7 @@ import (
 
 	"github.com/pawl/pawl/devtools"
 	"github.com/pawl/pawl/devtools/testdata/shop"
+	"github.com/pawl/pawl/internal/peer"
 	"github.com/pawl/pawl/mvu"
 )
 
@@ -105,7 +106,7 @@ func TestFailedWritesConflictsAndReplicatedCommands(t *testing.T) {
 	s := newCounter(t, p, "n")
 	require.Error(t, mvu.Dispatch(s, shop.Inc{By: 1}))
 	require.NoError(t, mvu.Dispatch(s, shop.Inc{By: 10}))
-	require.NoError(t, p.Replicate(50, mvu.To(s, shop.Inc{By: 100}).At(50, 0)))
+	require.NoError(t, peer.Commit(p, 50, mvu.To(s, shop.Inc{By: 100}).At(50, 0)))
 
 	entries := all(rec.Log(), devtools.Query{})
 	require.Len(t, entries, 3, "a conflict is not an outcome")

@@ -10,6 +10,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/pawl/pawl/internal/peer"
 	"github.com/pawl/pawl/middleware"
 	"github.com/pawl/pawl/mvu"
 )
@@ -63,7 +64,7 @@ func TestGuardReportsAWriteToAPublishedState(t *testing.T) {
 	})
 	t.Run("that another node made", func(t *testing.T) {
 		g := newGuarded(t, setNotes)
-		require.NoError(t, g.provider.Replicate(1, mvu.To(g.Store, Change{Tags: []string{"a"}})))
+		require.NoError(t, peer.Commit(g.provider, 1, mvu.To(g.Store, Change{Tags: []string{"a"}})))
 		g.State().notes[0] = "x"
 		g.change(t)
 		assert.Equal(t, want, g.only(t))

@@ -16,6 +16,7 @@ import (
 	"go.uber.org/zap"
 	"go.uber.org/zap/zapcore"
 
+	"github.com/pawl/pawl/internal/peer"
 	"github.com/pawl/pawl/middleware"
 	"github.com/pawl/pawl/mvu"
 )
@@ -106,7 +107,7 @@ func TestLogGivesTheFinalOutcome(t *testing.T) {
 			func() error { return errors.New("disk full") },
 			func() error { return mvu.ErrUnknownOutcome },
 			func() error {
-				return errors.Join(s.Handle().Provider().Replicate(1, mvu.To(s, Add{By: 10})), mvu.ErrConflict)
+				return errors.Join(peer.Commit(s.Handle().Provider(), 1, mvu.To(s, Add{By: 10})), mvu.ErrConflict)
 			},
 			func() error { return nil },
 		}

@@ -11,6 +11,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/pawl/pawl/internal/peer"
 	"github.com/pawl/pawl/mvu"
 )
 
@@ -163,7 +164,7 @@ func TestCloseWaitsForAWriteThatIsCatchingUp(t *testing.T) {
 		j.onWrite = func() error {
 			writing.Store(true)
 			defer writing.Store(false)
-			assert.NoError(t, p.Replicate(1, mvu.To(s, Add{By: 1})))
+			assert.NoError(t, peer.Commit(p, 1, mvu.To(s, Add{By: 1})))
 			time.Sleep(time.Second) // looks for more
 			return mvu.ErrConflict
 		}

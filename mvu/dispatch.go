@@ -125,8 +125,7 @@ func (e *engine) admit(req request, steps []Step) error {
 		e.settled.Wait()
 	}
 	for _, step := range steps {
-		// Other nodes' commits go on until the journal is told of the closing.
-		if step.store.removed || (step.store.closed && req.origin == Live) {
+		if step.store.closed {
 			return step.store.errClosed()
 		}
 	}

@@ -7,6 +7,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/pawl/pawl/internal/peer"
 	"github.com/pawl/pawl/mvu"
 )
 
@@ -18,7 +19,7 @@ func TestReentrantCallsAreRefused(t *testing.T) {
 			_, err := mvu.NewStore(p, "new", 0)
 			for _, err := range []error{
 				err, mvu.Dispatch(s, Add{By: 1}), mvu.Dispatch(other, Add{By: 1}), mvu.DispatchWait(t.Context(), s, Add{By: 1}),
-				p.Idle(t.Context()), p.Close(), s.Close(), p.Replicate(9, mvu.To(s, Add{By: 1})),
+				p.Idle(t.Context()), p.Close(), s.Close(), peer.Commit(p, 9, mvu.To(s, Add{By: 1})),
 			} {
 				assert.ErrorIs(t, err, mvu.ErrReentrant)
 			}

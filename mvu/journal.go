@@ -1,7 +1,6 @@
 package mvu
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"slices"
@@ -192,121 +191,6 @@ func (e *engine) fallBack(written int, err error) int {
 		}
 	}
 	return len(e.pending)
-}
-
-// At returns the step with the Seq and the cause that it had where it was
-// committed, for [Provider.Replicate]. Dispatching ignores them.
-func (s Step) At(seq, cause uint64) Step {
-	s.seq, s.cause = seq, cause
-	return s
-}
-
-// Replicate applies a commit that another writer has already made durable. It
-// is for a [Journal], in Write or on a goroutine of its own. Each step keeps the
-// Seq given to [Step.At], unless that is already taken here. Later commands get
-// a Seq above through, the last of the whole commit; so call it, with no steps,
-// for a commit to stores that are not open, too.
-//
-// The steps pass through no handler, reach no journal and start no effect.
-// Observers and [Committer] middleware see them as [Replicated]. Local commands
-// in flight are reduced again afterwards. If a step fails, none is applied.
-//
-// Outside Write, it waits for a write in flight and then runs the observers,
-// which may dispatch: do not call it there with a lock that Write needs.
-func (p *Provider) Replicate(through uint64, steps ...Step) error {
-	e, self := p.engine, goroutine.Current()
-	if err := e.check(context.Background(), steps); err != nil {
-		return err
-	}
-	if e.head.HeldBy(self) {
-		return reentrant("Replicate")
-	}
-	c := commit{owner: self}
-	e.head.LockAs(self)
-	inWrite := e.writer == self
-	defer func() {
-		e.head.Unlock()
-		if inWrite { // an observer could not dispatch from here
-			e.deliverInBackground()
-		} else {
-			e.deliver(context.Background(), self, c.turn)
-		}
-	}()
-	for e.writer != 0 && !inWrite {
-		e.settled.Wait()
-	}
-	return e.replicate(&c, through, steps, !inWrite)
-}
-
-// Absorb is [Provider.Replicate] for a journal that follows other writers while
-// stores open and close. It calls fn as it would a hook: meanwhile no other hook
-// runs, no other write is under way, and no store opens or closes. So fn can work
-// out which commits are still needed, and pass each to replicate, which is valid
-// until it returns. Steps for stores that are closing are left out. Observers are
-// called on another goroutine.
-//
-// Outside Write it first waits, until ctx ends, for observers that are far behind,
-// and then for the write in flight. If another has begun by then, which will meet
-// the same commits, it returns [ErrConflict] and does not call fn.
-func (p *Provider) Absorb(ctx context.Context, fn func(replicate func(through uint64, steps ...Step) error) error) error {
-	e, self := p.engine, goroutine.Current()
-	if e.head.HeldBy(self) {
-		return reentrant("Absorb")
-	}
-	e.mu.Lock()
-	inWrite := e.writer == self
-	e.mu.Unlock()
-	if inWrite {
-		e.head.LockAs(self)
-	} else if err := e.enter(ctx, self); err != nil {
-		return err
-	}
-	defer e.deliverInBackground()
-	defer e.head.Unlock()
-	if e.writer != 0 && !inWrite {
-		if e.settled.Wait(); e.writer != 0 {
-			return ErrConflict
-		}
-	}
-	return fn(func(through uint64, steps ...Step) error {
-		if err := e.check(context.Background(), steps); err != nil {
-			return err
-		}
-		open := slices.DeleteFunc(slices.Clone(steps), func(s Step) bool { return s.store.closed })
-		return e.replicate(&commit{owner: self}, through, open, false)
-	})
-}
-
-// replicate applies another writer's commit. The caller holds the head lock, and
-// nobody else is writing. deliver is whether the caller will call the observers.
-func (e *engine) replicate(c *commit, through uint64, steps []Step, deliver bool) error {
-	req := request{ctx: context.Background(), origin: Replicated}
-	if err := e.admit(req, steps); err != nil {
-		return err
-	}
-	if n := len(e.pending); n > 0 {
-		if e.writer != 0 {
-			e.overtaken = append(e.overtaken, e.pending...)
-		} else {
-			e.settled.Broadcast()
-		}
-		e.endBatch(e.pending[n-1], nil, ErrConflict)
-	}
-
-	e.reduce(c, req, steps, 1)
-	defer clear(c.calls)
-	if c.err != nil {
-		e.seq = e.published
-		return c.err
-	}
-	e.seq = max(e.seq, through)
-	if len(steps) > 0 {
-		e.settle(c, deliver)
-	}
-	e.mu.Lock()
-	e.published = e.seq
-	e.mu.Unlock()
-	return nil
 }
 
 func (e *engine) setWriter(id goroutine.ID) {

@@ -9,6 +9,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/pawl/pawl/internal/peer"
 	"github.com/pawl/pawl/mvu"
 )
 
@@ -141,7 +142,7 @@ func TestConflictCatchesUpAndReducesAgain(t *testing.T) {
 	overtake := func(seq uint64, by int) {
 		j.onWrite = func() error {
 			j.onWrite = nil
-			assert.NoError(t, p.Replicate(seq, mvu.To(s, Take{By: by}).At(seq, 0)))
+			assert.NoError(t, peer.Commit(p, seq, mvu.To(s, Take{By: by}).At(seq, 0)))
 			return mvu.ErrConflict
 		}
 	}
@@ -165,11 +166,11 @@ func TestReplicateIsInertAndAtomic(t *testing.T) {
 	var seen []string
 	s.Observe(func(c mvu.Change[Counter]) { seen = append(seen, fmt.Sprint(c.Seq, "<-", c.Cause)) })
 
-	assert.ErrorIs(t, p.Replicate(51, mvu.To(s, Add{By: 1}).At(50, 0), mvu.To(s, Take{By: 2})), errOverdrawn)
-	require.NoError(t, p.Replicate(10, mvu.To(s, Add{By: 1}).At(7, 3), mvu.To(s, Start{Effect: sends(Add{By: 100})}).At(9, 0)))
+	assert.ErrorIs(t, peer.Commit(p, 51, mvu.To(s, Add{By: 1}).At(50, 0), mvu.To(s, Take{By: 2})), errOverdrawn)
+	require.NoError(t, peer.Commit(p, 10, mvu.To(s, Add{By: 1}).At(7, 3), mvu.To(s, Start{Effect: sends(Add{By: 100})}).At(9, 0)))
 	require.NoError(t, p.Idle(t.Context()))
 	require.NoError(t, mvu.Dispatch(s, Add{By: 1}))
-	require.NoError(t, p.Replicate(20))
+	require.NoError(t, peer.Commit(p, 20))
 	require.NoError(t, mvu.Dispatch(s, Add{By: 1}))
 
 	assert.Equal(t, 3, s.State().N)
@@ -187,7 +188,7 @@ func TestWriteThatFailsAfterReplicateFailsTheCommand(t *testing.T) {
 			return nil // or the test would never end
 		}
 		// The other node is newer, and has a command that this one lacks.
-		if err := p.Replicate(1, mvu.To(s, Stray{})); err != nil {
+		if err := peer.Commit(p, 1, mvu.To(s, Stray{})); err != nil {
 			return err
 		}
 		return mvu.ErrConflict
@@ -204,7 +205,7 @@ func TestReplicateReachesAStoreUntilItsCloseStore(t *testing.T) {
 		closed := start(a.Close)
 		synctest.Wait() // the journal has yet to be told that a is closing
 
-		assert.NoError(t, p.Replicate(2, mvu.To(a, Add{By: 1}), mvu.To(b, Add{By: 1})))
+		assert.NoError(t, peer.Commit(p, 2, mvu.To(a, Add{By: 1}), mvu.To(b, Add{By: 1})))
 		assert.Equal(t, 1, b.State().N)
 		assert.NoError(t, <-closed)
 	})
@@ -227,7 +228,7 @@ func TestRejectionIsJudgedAgainstTheLatestState(t *testing.T) {
 	fund := func(seq uint64, by int) {
 		j.onWrite = func() error {
 			j.onWrite = nil
-			assert.NoError(t, p.Replicate(seq, mvu.To(s, Add{By: by}).At(seq, 0)))
+			assert.NoError(t, peer.Commit(p, seq, mvu.To(s, Add{By: by}).At(seq, 0)))
 			return mvu.ErrConflict
 		}
 	}
@@ -246,7 +247,7 @@ func TestRejectionIsJudgedAgainstTheLatestState(t *testing.T) {
 	assert.NotErrorIs(t, err, mvu.ErrUnknownOutcome)
 }
 
-func TestAbsorbWaitsForTheWriteAndLeavesOutClosedStores(t *testing.T) {
+func TestReplicateWaitsForTheWriteAndLeavesOutClosedStores(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		j, gate := gatedJournal()
 		p := newProvider(t, mvu.Use(j))
@@ -255,8 +256,8 @@ func TestAbsorbWaitsForTheWriteAndLeavesOutClosedStores(t *testing.T) {
 		seen := record(s)
 
 		written := queue(s, Add{By: 1})
-		absorbed := start(func() error {
-			return p.Absorb(t.Context(), func(replicate func(uint64, ...mvu.Step) error) error {
+		applied := start(func() error {
+			return p.Replicate(t.Context(), func(replicate func(uint64, ...mvu.Step) error) error {
 				assert.ErrorIs(t, mvu.Dispatch(s, Add{By: 1}), mvu.ErrReentrant)
 				return replicate(3, mvu.To(s, Add{By: 10}).At(2, 0), mvu.To(closed, Add{By: 10}).At(3, 0))
 			})
@@ -265,7 +266,7 @@ func TestAbsorbWaitsForTheWriteAndLeavesOutClosedStores(t *testing.T) {
 		assert.Zero(t, s.State())
 		gate <- nil
 		require.NoError(t, <-written)
-		require.NoError(t, <-absorbed)
+		require.NoError(t, <-applied)
 		require.NoError(t, p.Idle(t.Context()))
 		assert.Equal(t, []int{0, 1, 11}, seen.get())
 		assert.Zero(t, closed.State())

@@ -7,6 +7,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/pawl/pawl/internal/peer"
 	"github.com/pawl/pawl/mvu"
 )
 
@@ -31,7 +32,7 @@ func TestReactionJoinsTheCommit(t *testing.T) {
 		assert.ErrorIs(t, mvu.Dispatch(orders, Add{By: 3}), errOverdrawn)
 		require.NoError(t, mvu.Dispatch(orders, Add{}))
 		require.NoError(t, mvu.Dispatch(orders, Take{By: 1}))
-		require.NoError(t, p.Replicate(0, mvu.To(orders, Add{By: 1})))
+		require.NoError(t, peer.Commit(p, 0, mvu.To(orders, Add{By: 1})))
 		assert.Equal(t, map[string]any{"orders": Counter{3}, "stock": Counter{2}}, p.Snapshot().States)
 
 		require.NoError(t, stock.Close())

@@ -17,6 +17,7 @@ import (
 
 	"github.com/stretchr/testify/assert"
 
+	"github.com/pawl/pawl/internal/peer"
 	"github.com/pawl/pawl/mvu"
 )
 
@@ -59,7 +60,7 @@ func stressRound(t *testing.T, round int) {
 		case 0:
 			return errBoom
 		case 1:
-			_ = p.Replicate(0, transfer()...)
+			_ = peer.Commit(p, 0, transfer()...)
 			runtime.Gosched()
 			return mvu.ErrConflict
 		}
@@ -185,7 +186,7 @@ func stressRound(t *testing.T, round int) {
 		case 9:
 			p.Resume()
 		case 10:
-			_ = p.Replicate(0, transfer()...)
+			_ = peer.Commit(p, 0, transfer()...)
 		case 11:
 			assert.Zero(t, sum.State())
 			s := p.Snapshot()

@@ -106,7 +106,6 @@ var entryPoints = map[string]entry{
 	mvuPath + ".DispatchWait":       {dispatches: true, sends: true},
 	mvuPath + ".DispatchAll":        {dispatches: true},
 	mvuPath + ".Provider.Replicate": {dispatches: true},
-	mvuPath + ".Provider.Absorb":    {dispatches: true},
 	mvuPath + ".Call.FollowUp":      {dispatches: true},
 	mvuPath + ".To":                 {sends: true},
 	mvuPath + ".After":              {sends: true},

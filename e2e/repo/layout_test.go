@@ -21,7 +21,7 @@ const (
 var layers = [][]string{
 	{"internal"},
 	{"mvu"},
-	{"internal/guard", "mvu/mvutest", "mvu/immutable", "mvu/task"},
+	{"internal/guard", "internal/peer", "mvu/mvutest", "mvu/immutable", "mvu/task"},
 	{"middleware/persist"},
 	{"middleware"},
 	{"bind"},

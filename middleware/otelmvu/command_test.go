@@ -10,6 +10,7 @@ import (
 	"github.com/stretchr/testify/require"
 	"go.opentelemetry.io/otel/codes"
 
+	"github.com/pawl/pawl/internal/peer"
 	"github.com/pawl/pawl/mvu"
 )
 
@@ -62,7 +63,7 @@ func TestConflictIsNoErrorAndCountsOnce(t *testing.T) {
 
 func TestReplicatedCommandsAreCountedWithoutSpans(t *testing.T) {
 	r := newRig(t, nil)
-	require.NoError(t, r.Replicate(1, mvu.To(r.shop, Order{})))
+	require.NoError(t, peer.Commit(r.Provider, 1, mvu.To(r.shop, Order{})))
 	assert.Equal(t, map[string]float64{"command=Order,outcome=replicated,store=shop": 1}, r.metric("mvu.commands"))
 	assert.Empty(t, r.paths())
 }

@@ -19,7 +19,7 @@ const (
 	pageBytes   = 4 << 20
 )
 
-// replicator is what [mvu.Provider.Absorb] provides.
+// replicator is what [mvu.Provider.Replicate] provides.
 type replicator = func(through uint64, steps ...mvu.Step) error
 
 // pull applies a page of the commits that this node lacks, and reports whether there
@@ -32,7 +32,7 @@ func (r *replica) pull(ctx context.Context) (more bool, err error) {
 	case err != nil || len(records) == 0:
 		return false, err
 	default:
-		err = r.provider.Load().Absorb(ctx, func(replicate replicator) error { return r.apply(replicate, records) })
+		err = r.provider.Load().Replicate(ctx, func(replicate replicator) error { return r.apply(replicate, records) })
 	}
 	if errors.Is(err, mvu.ErrConflict) || errors.Is(err, storage.ErrTrimmed) {
 		err = nil
@@ -115,7 +115,6 @@ func (r *replica) commit(replicate replicator, through uint64, all []arrival) er
 	if slices.ContainsFunc(all, func(a arrival) bool { return a.state.unstored.Excluded }) {
 		all = r.rehearse(all)
 	}
-	_, before := lastState(all)
 	for {
 		steps := make([]mvu.Step, len(all))
 		for i, a := range all {
@@ -138,31 +137,29 @@ func (r *replica) commit(replicate replicator, through uint64, all []arrival) er
 	}
 	r.last.Store(through)
 
-	states, after := lastState(all)
+	states := lastState(all)
 	r.j.mu.Lock()
 	defer r.j.mu.Unlock()
 	for _, a := range all {
 		a.written, a.tally = a.record.Seq, a.after
-		if after[a.store] != before[a.store] { // a store that is closing is left out
-			a.shown = point{states[a.store], a.written, a.tally}
-		}
+		a.shown = point{states[a.store], a.written, a.tally}
 	}
 	return nil
 }
 
 // lastState returns what the handles of the arrivals' stores have.
-func lastState(all []arrival) (states map[*store]any, seqs map[*store]uint64) {
-	states, seqs = map[*store]any{}, map[*store]uint64{}
+func lastState(all []arrival) map[*store]any {
+	states := map[*store]any{}
 	for _, a := range all {
-		states[a.store], seqs[a.store] = a.handle.State()
+		states[a.store], _ = a.handle.State()
 	}
-	return states, seqs
+	return states
 }
 
 // rehearse reduces arrivals as replay would, and stops each store that rejects one.
 // Where this node's json:"-" fields would lead to another result, it sets that one.
 func (r *replica) rehearse(all []arrival) []arrival {
-	states, _ := lastState(all)
+	states := lastState(all)
 	for i := range all {
 		a := &all[i]
 		if a.stopped != nil {
@@ -210,7 +207,7 @@ func (r *replica) rejoin(ctx context.Context, v storage.View) error {
 	if err != nil {
 		return err
 	}
-	return r.provider.Load().Absorb(ctx, func(replicate replicator) error {
+	return r.provider.Load().Replicate(ctx, func(replicate replicator) error {
 		for s, written := range r.running() {
 			if was, examined := stores[s]; !examined || was != written {
 				return mvu.ErrConflict

@@ -90,13 +90,18 @@ func (j *Journal) catchUp(p *mvu.Provider) error {
 	if err == nil && head.Last < j.last {
 		err = fmt.Errorf("it has gone back from seq %d to seq %d: restart the program", j.last, head.Last)
 	}
-	for start, end := 0, 1; end <= len(missed) && err == nil; end++ {
-		if end == len(missed) || missed[end].Commit != missed[start].Commit {
-			err, start = j.replicate(p, missed[start:end]), end
-		}
-	}
-	if err == nil { // the last records may have been deleted since
-		err = p.Replicate(head.Last)
+	if err == nil {
+		err = p.Replicate(context.Background(), func(apply replicator) error {
+			for start, end := 0, 1; end <= len(missed); end++ {
+				if end == len(missed) || missed[end].Commit != missed[start].Commit {
+					if err := j.replicate(apply, missed[start:end]); err != nil {
+						return err
+					}
+					start = end
+				}
+			}
+			return apply(head.Last) // the last records may have been deleted since
+		})
 	}
 	if err != nil {
 		return fmt.Errorf("persist: cannot catch up with the journal: %w", err)
@@ -106,7 +111,7 @@ func (j *Journal) catchUp(p *mvu.Provider) error {
 }
 
 // replicate applies one stored commit to those of its stores that are open.
-func (j *Journal) replicate(p *mvu.Provider, commit []storage.Record) error {
+func (j *Journal) replicate(apply replicator, commit []storage.Record) error {
 	var e entry
 	var steps []mvu.Step
 	reached := map[*store]uint64{}
@@ -128,7 +133,7 @@ func (j *Journal) replicate(p *mvu.Provider, commit []storage.Record) error {
 		e.records, e.stores, steps = append(e.records, r), append(e.stores, s), append(steps, step.At(r.Seq, r.Cause))
 	}
 	through := commit[len(commit)-1].Seq
-	if err := p.Replicate(through, steps...); err != nil {
+	if err := apply(through, steps...); err != nil {
 		return err
 	}
 	j.last = through

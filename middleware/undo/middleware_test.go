@@ -12,6 +12,7 @@ import (
 	"github.com/stretchr/testify/require"
 	"pgregory.net/rapid"
 
+	"github.com/pawl/pawl/internal/peer"
 	"github.com/pawl/pawl/middleware"
 	"github.com/pawl/pawl/middleware/persist"
 	"github.com/pawl/pawl/middleware/persist/sqlite"
@@ -179,7 +180,7 @@ func TestAgainstAModel(t *testing.T) {
 			"redo": func(t *rapid.T) { move(t, history.Redo, &future, &past) },
 			"another node": func(t *rapid.T) {
 				if rapid.IntRange(0, 3).Draw(t, "commits") == 0 {
-					require.NoError(t, p.Replicate(0, mvu.To(doc, Write{Line: "theirs"})))
+					require.NoError(t, peer.Commit(p, 0, mvu.To(doc, Write{Line: "theirs"})))
 					now, past, future, grouping = slices.Concat(now, []string{"theirs"}), nil, nil, false
 				}
 			},

@@ -8,6 +8,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/pawl/pawl/internal/peer"
 	"github.com/pawl/pawl/middleware/undo"
 	"github.com/pawl/pawl/mvu"
 )
@@ -104,7 +105,7 @@ func TestAnUndoThatIsOvertakenKeepsTheOtherNodesChange(t *testing.T) {
 	onDisk(t, func(t *testing.T, e editor, d *disk) {
 		e.do(Write{Line: "a"})
 		errs := d.inFlight(func() error {
-			assert.NoError(t, e.p.Replicate(2, mvu.To(e.doc, Write{Line: "theirs"})))
+			assert.NoError(t, peer.Commit(e.p, 2, mvu.To(e.doc, Write{Line: "theirs"})))
 			return mvu.ErrConflict
 		}, e.undoing)
 		assert.ErrorIs(t, errs[0], undo.ErrEmpty)
@@ -122,7 +123,7 @@ func TestAConflictOverAnotherStoreIsOnlyARetry(t *testing.T) {
 		require.NoError(t, err)
 		e.do(Write{Line: "a"}, Write{Line: "b"}, Write{Line: "c"})
 		errs := d.inFlight(func() error {
-			assert.NoError(t, e.p.Replicate(4, mvu.To(other, Write{Line: "theirs"})))
+			assert.NoError(t, peer.Commit(e.p, 4, mvu.To(other, Write{Line: "theirs"})))
 			return mvu.ErrConflict
 		}, e.undoing, e.undoing)
 		require.NoError(t, errors.Join(errs...))
@@ -155,6 +156,6 @@ func TestTheStatusIsRightFromTheMomentOfPublishing(t *testing.T) {
 	}), undo.Middleware()), undo.Options[Doc]{})
 
 	e.do(Zoom{By: 1}, Zoom{By: 1})
-	require.NoError(t, e.p.Replicate(3, mvu.To(e.doc, Zoom{By: 1})))
+	require.NoError(t, peer.Commit(e.p, 3, mvu.To(e.doc, Zoom{By: 1})))
 	assert.Equal(t, map[int]undo.Status{1: {Undos: 1}, 2: {Undos: 2}, 3: {}}, seen)
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/pawl/pawl/internal/peer"
 	"github.com/pawl/pawl/mvu"
 	"github.com/pawl/pawl/mvu/mvutest"
 	"github.com/pawl/pawl/mvu/task"
@@ -29,7 +30,7 @@ func TestReceiveWhatTheAppDispatches(t *testing.T) {
 	withCart(t, func(t *testing.T, p *mvu.Provider, cart *mvu.Store[Cart]) {
 		require.NoError(t, mvu.DispatchAll(t.Context(), mvu.To(cart, Tick{}), mvu.To(cart, Add{Item: "tea"})))
 		require.NoError(t, mvu.Set(cart, "reset", func(s Cart) Cart { s.Seconds = 0; return s }))
-		require.NoError(t, p.Replicate(100, mvu.To(cart, Tick{})))
+		require.NoError(t, peer.Commit(p, 100, mvu.To(cart, Tick{})))
 		require.NoError(t, cart.Close())
 		mvutest.Receive(t, cart, Tick{}, tick)
 		mvutest.Receive(t, cart, Add{Item: "tea"}, func(s *Cart) { s.Items["tea"] = 1 })
