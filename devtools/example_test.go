@@ -73,9 +73,9 @@ func ExampleRecorder_Travel() {
 	_ = mvu.Dispatch(account, Pay{Amount: 30})
 	account.Subscribe(func(s Account) { fmt.Println("shown:", s.Balance) })
 
-	_ = rec.Travel(context.Background(), rec.Log(), 0)
+	end, _ := rec.Travel(context.Background(), rec.Log(), 0)
 	fmt.Println("live:", account.State().Balance)
-	rec.Resume()
+	end()
 	// Output:
 	// shown: 70
 	// shown: 100

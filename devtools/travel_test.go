@@ -1,6 +1,7 @@
 package devtools_test
 
 import (
+	"context"
 	"math"
 	"path/filepath"
 	"sync/atomic"
@@ -23,6 +24,26 @@ func watch[S any](s *mvu.Store[S]) func() S {
 	return func() S { return *shown.Load() }
 }
 
+func travel(t *testing.T, rec *devtools.Recorder, log *devtools.Log, seq uint64) (end func()) {
+	t.Helper()
+	end, err := rec.Travel(t.Context(), log, seq)
+	require.NoError(t, err)
+	return end
+}
+
+func TestEndingATripLeavesALaterOneAlone(t *testing.T) {
+	rec := devtools.NewRecorder()
+	s := newCounter(t, newProvider(t, rec), "n")
+	shown := watch(s)
+	require.NoError(t, mvu.Dispatch(s, shop.Inc{By: 1}))
+	endFirst, endSecond := travel(t, rec, rec.Log(), 0), travel(t, rec, rec.Log(), 0)
+	endFirst()
+	assert.Equal(t, 0, shown().N)
+	endSecond()
+	assert.Equal(t, 1, shown().N)
+	assert.Nil(t, rec.Log().Status().Trip)
+}
+
 func TestScrubbingRunsNoEffectAgain(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		a := newApp(t, devtools.NewRecorder()).tour()
@@ -31,7 +52,7 @@ func TestScrubbingRunsNoEffectAgain(t *testing.T) {
 		effects, live := shop.Effects.Load(), a.cart.State()
 
 		for _, seq := range []uint64{11, 8, 7, 0, 7, 8, 11, 6} {
-			require.NoError(t, a.rec.Travel(t.Context(), a.log, seq))
+			travel(t, a.rec, a.log, seq)
 			assert.Equal(t, seq >= 8, cart().Note != "")
 			assert.Equal(t, seq, a.log.Status().Trip.Seq)
 		}
@@ -61,7 +82,7 @@ func TestAfterAJumpBackTheJournalHoldsTheLiveHead(t *testing.T) {
 	shown := watch(s)
 	require.NoError(t, mvu.Dispatch(s, shop.Inc{By: 1}))
 	require.NoError(t, mvu.Dispatch(s, shop.Inc{By: 10}))
-	require.NoError(t, rec.Travel(t.Context(), rec.Log(), 1))
+	travel(t, rec, rec.Log(), 1)
 	require.NoError(t, mvu.Dispatch(s, shop.Inc{By: 100}))
 	assert.Equal(t, 1, shown().N)
 	require.NoError(t, p.Close())
@@ -78,21 +99,22 @@ func TestTravelToAViewOrAnImport(t *testing.T) {
 	cart := watch(a.cart)
 	view, err := a.log.Skip(4)
 	require.NoError(t, err)
-	require.NoError(t, a.rec.Travel(t.Context(), view, 4))
+	travel(t, a.rec, view, 4)
 	require.NoError(t, a.p.Idle(t.Context()))
 	assert.Equal(t, []shop.Item{{SKU: "tea", N: 2}}, cart().Items)
 	assert.True(t, a.log.Status().Trip.Skipping)
 
 	fresh := newApp(t, devtools.NewRecorder())
 	cart = watch(fresh.cart)
-	require.NoError(t, fresh.rec.Travel(t.Context(), imported(t, a.log), 5))
+	travel(t, fresh.rec, imported(t, a.log), 5)
 	require.NoError(t, fresh.p.Idle(t.Context()))
 	assert.Equal(t, uint64(math.MaxUint64), cart().Order)
 	assert.True(t, fresh.log.Status().Trip.Foreign)
 
 	stranger := devtools.NewRecorder()
 	newCounter(t, newProvider(t, stranger), "other")
-	assert.ErrorIs(t, stranger.Travel(t.Context(), a.log, 1), devtools.ErrNotKept)
+	_, err = stranger.Travel(t.Context(), a.log, 1)
+	assert.ErrorIs(t, err, devtools.ErrNotKept)
 }
 
 func TestTravelReachesEveryScope(t *testing.T) {
@@ -106,8 +128,28 @@ func TestTravelReachesEveryScope(t *testing.T) {
 		require.NoError(t, mvu.Dispatch(s, shop.Inc{By: 1}))
 		shown = append(shown, watch(s))
 	}
-	require.NoError(t, rec.Travel(t.Context(), rec.Log(), 1))
+	travel(t, rec, rec.Log(), 1)
 	assert.Equal(t, []int{1, 0}, []int{shown[0]().N, shown[1]().N})
 	rec.Resume()
 	assert.Equal(t, 1, shown[1]().N)
+}
+
+func TestAProviderThatClosesOnTheWayIsOnNoTrip(t *testing.T) {
+	rec := devtools.NewRecorder()
+	p := newProvider(t, rec)
+	s := newCounter(t, p, "n")
+	require.NoError(t, mvu.Dispatch(s, shop.Inc{By: 1}))
+	s.Observe(func(mvu.Change[shop.Counter]) { p.Close() })
+	travel(t, rec, rec.Log(), 0)
+	require.True(t, rec.Log().Status().Closed)
+	assert.Nil(t, rec.Log().Status().Trip)
+}
+
+func TestACancelledTravelMovesNothing(t *testing.T) {
+	a := newApp(t, devtools.NewRecorder()).tour()
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	_, err := a.rec.Travel(ctx, a.log, 0)
+	assert.ErrorIs(t, err, context.Canceled)
+	assert.Nil(t, a.log.Status().Trip)
 }

@@ -25,9 +25,9 @@ type hold struct {
 	recorder *devtools.Recorder
 	current  atomic.Pointer[lease] // read without mu, so that a slow move holds up no renewal
 
-	mu     sync.Mutex    // held for each move
-	trip   devtools.Trip // where the current lease has put them
-	closed bool
+	mu      sync.Mutex // held for each move
+	endTrip func()     // ends the current lease's last move
+	closed  bool
 }
 
 func (h *hold) travel(ctx context.Context, page string, log *devtools.Log, seq uint64) error {
@@ -36,12 +36,11 @@ func (h *hold) travel(ctx context.Context, page string, log *devtools.Log, seq u
 	if h.closed {
 		return errClosed
 	}
-	if err := h.recorder.Travel(ctx, log, seq); err != nil {
+	endTrip, err := h.recorder.Travel(ctx, log, seq)
+	if err != nil {
 		return err
 	}
-	if trip := h.recorder.Log().Status().Trip; trip != nil {
-		h.trip = *trip
-	}
+	h.endTrip = endTrip
 	if h.renew(page) == nil {
 		h.end()
 		l := &lease{page: page, lost: make(chan struct{})}
@@ -70,9 +69,7 @@ func (h *hold) release(l *lease) {
 		return
 	}
 	h.end()
-	if trip := h.recorder.Log().Status().Trip; trip != nil && *trip == h.trip {
-		h.recorder.Resume()
-	}
+	h.endTrip()
 }
 
 // resume brings the observers back, whoever moved them.

@@ -54,9 +54,12 @@ func TestAnotherPageTakesOver(t *testing.T) {
 }
 
 func TestAnotherToolsTripIsLeftAlone(t *testing.T) {
-	held(t, func(t *testing.T, a *app) {
-		require.NoError(t, a.recorder.Travel(t.Context(), a.recorder.Log(), 2))
-		time.Sleep(2 * leaseTime)
-		assert.EqualValues(t, 3, a.shown.Load())
-	})
+	for seq, total := range map[uint64]int64{1: 1, 2: 3} { // the page's own Seq, and another
+		held(t, func(t *testing.T, a *app) {
+			_, err := a.recorder.Travel(t.Context(), a.recorder.Log(), seq)
+			require.NoError(t, err)
+			time.Sleep(2 * leaseTime)
+			assert.Equal(t, total, a.shown.Load())
+		})
+	}
 }

@@ -20,7 +20,7 @@ type session struct {
 	view
 	stores  []devtools.Store // when the whole list was last sent
 	started bool
-	moved   bool // it has taken the app's observers from the live state
+	endTrip func() // set once it has taken the app's observers from the live state
 }
 
 func newSession(s *Server, socket socket) *session {
@@ -169,17 +169,18 @@ func (s *session) follow(ctx context.Context) error {
 	if s.cursor != nil {
 		seq = s.cursor.seq
 	}
-	err := s.recorder.Travel(ctx, s.log, seq)
-	s.moved = s.moved || err == nil
-	if errors.Is(err, devtools.ErrNotKept) && s.cursor != nil {
+	endTrip, err := s.recorder.Travel(ctx, s.log, seq)
+	if err == nil {
+		s.endTrip = endTrip
+	} else if errors.Is(err, devtools.ErrNotKept) && s.cursor != nil {
 		s.cursor = nil // so that it is reported once
 	}
 	return err
 }
 
 func (s *session) resume() {
-	if s.moved {
-		s.moved = false
-		s.recorder.Resume()
+	if s.endTrip != nil {
+		s.endTrip()
+		s.endTrip = nil
 	}
 }

@@ -46,6 +46,17 @@ func TestAMonitorThatGoesBringsTheObserversBack(t *testing.T) {
 	a.shows(11)
 }
 
+func TestAMonitorThatGoesLeavesAnotherToolsTripAlone(t *testing.T) {
+	a := newApp(t, redux.Control()).add(1, 10, 100)
+	m := a.connect()
+	m.press(`{"type":"JUMP_TO_ACTION","actionId":1}`)
+	a.shows(1)
+	_, err := a.rec.Travel(t.Context(), a.rec.Log(), 2)
+	require.NoError(t, err)
+	require.NoError(t, a.server.Close())
+	assert.EqualValues(t, 11, a.shown.Load())
+}
+
 func TestNonsenseLeavesTheSessionWorking(t *testing.T) {
 	m := newApp(t, redux.Control()).add(1).connect()
 	for _, text := range []string{"", "{", "[]", `{"event":"respond","data":7}`, `{"event":"respond","data":{"type":"SYNC"}}`} {
