@@ -99,34 +99,46 @@ func (l *Link) enqueue(r request) error {
 	return nil
 }
 
-// drain dispatches r, which is first in the queue, and all that join it.
-func (l *Link) drain(r request) {
-	for more := true; more; {
-		err := r.call(l.ctx)
-		r.result <- err
+var errGoexit = errors.New("runtime.Goexit was called")
 
-		l.mu.Lock()
-		if l.closed && err != nil {
-			l.late = append(l.late, err)
+// drain dispatches r, which is first in the queue, and all that join it. A panic
+// out here would leave the terminal in raw mode, and a Goexit the queue stuck.
+func (l *Link) drain(r request) {
+	more := true
+	defer func() {
+		if !more {
+			return
 		}
-		l.queue[0] = request{}
-		if l.queue = l.queue[1:]; len(l.queue) > 0 {
-			r = l.queue[0]
-		} else {
-			more = false
+		v := recover()
+		if v == nil {
+			v = errGoexit
 		}
-		l.mu.Unlock()
+		if next, more := l.finish(&mvu.PanicError{In: "teamvu.Link.Do", Value: v, Stack: debug.Stack()}); more {
+			l.running.Go(func() { l.drain(next) })
+		}
+	}()
+	for more {
+		err := l.ctx.Err()
+		if err == nil {
+			err = r.run(l.ctx)
+		}
+		r, more = l.finish(err)
 	}
 }
 
-// call recovers, since a panic out here would leave the terminal in raw mode.
-func (r request) call(ctx context.Context) (err error) {
-	defer func() {
-		if v := recover(); v != nil {
-			err = &mvu.PanicError{In: "teamvu.Link.Do", Value: v, Stack: debug.Stack()}
-		}
-	}()
-	return r.run(ctx)
+// finish gives the first request its outcome, and returns the one after it.
+func (l *Link) finish(err error) (next request, more bool) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.queue[0].result <- err
+	if l.closed && err != nil {
+		l.late = append(l.late, err)
+	}
+	l.queue[0] = request{}
+	if l.queue = l.queue[1:]; len(l.queue) == 0 {
+		return request{}, false
+	}
+	return l.queue[0], true
 }
 
 // Close ends the link's watches, and waits for its queued commands, so that what

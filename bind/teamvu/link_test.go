@@ -3,6 +3,7 @@ package teamvu_test
 import (
 	"context"
 	"errors"
+	"runtime"
 	"slices"
 	"testing"
 	"testing/synctest"
@@ -74,6 +75,21 @@ func TestFailuresBecomeMessages(t *testing.T) {
 	assert.NoError(t, link.Close(), "these were reported already")
 }
 
+func TestAReducerThatExitsItsGoroutineDoesNotEndTheQueue(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		link, text := setUp(t)
+		release := block(link)
+		exit := link.Do(func(context.Context) error {
+			return mvu.Set(text, "exit", func(s string) string { runtime.Goexit(); return s })
+		})
+		next := link.Dispatch(mvu.To(text, Type{Text: "a"}))
+		release()
+		assert.ErrorContains(t, exit().(teamvu.Failed).Err, "Goexit")
+		assert.Nil(t, next())
+		assert.Equal(t, "a", text.State())
+	})
+}
+
 func TestQueueIsBounded(t *testing.T) {
 	link, text := setUp(t)
 	release := block(link)
@@ -107,5 +123,6 @@ func TestContextEndsTheLink(t *testing.T) {
 	cancel()
 	assert.Nil(t, first.Next()())
 	assert.Equal(t, teamvu.Failed{Err: context.Canceled}, link.Dispatch(mvu.To(text, Type{Text: "a"}))())
+	assert.Equal(t, teamvu.Failed{Err: context.Canceled}, link.Do(func(context.Context) error { return nil })())
 	assert.NoError(t, link.Close())
 }
