@@ -274,7 +274,9 @@ func TestAFieldBesideAnEmbeddedCollectionIsNotDropped(t *testing.T) {
 	}
 	_, err := formOf(t, todos{}).Encode(todos{Filter: "done"})
 	assert.Equal(t, "Filter", unstorablePath(t, err))
-	_, err = value.FormOf(reflect.TypeFor[struct{ Rows []struct{ immutable.List[int] } }](), value.Limits{})
+	_, err = value.FormOf(reflect.TypeFor[struct {
+		Rows []struct{ immutable.List[int] }
+	}](), value.Limits{})
 	assert.ErrorContains(t, err, "Rows[] is a struct with no type name")
 
 	type names struct{ immutable.List[string] }

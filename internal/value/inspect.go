@@ -2,6 +2,7 @@ package value
 
 import (
 	"cmp"
+	"encoding/base64"
 	"encoding/hex"
 	"fmt"
 	"reflect"
@@ -34,7 +35,8 @@ func Scrub(text string, values ...any) string {
 		case in.kind == reflect.String:
 			forms = spellings(v.String())
 		case in.isBytes() && v.Len() > 0:
-			forms = append(spellings(string(v.Bytes())), fmt.Sprintf("%d", v.Bytes()), hex.EncodeToString(v.Bytes()))
+			forms = append(spellings(string(v.Bytes())), fmt.Sprintf("%d", v.Bytes()), hex.EncodeToString(v.Bytes()),
+				base64.StdEncoding.EncodeToString(v.Bytes()))
 		case v.CanInt() || v.CanUint():
 			if digits := fmt.Sprintf("%d", v.Interface()); len(digits) >= minScrubbedDigits {
 				forms = []string{digits}

@@ -35,15 +35,17 @@ type coder struct {
 
 func newCoder(t reflect.Type, codec Codec, limit int) (*coder, error) {
 	c := &coder{typ: t, codec: codec, limit: limit, unstored: value.UnstoredOf(t)}
-	secrets := value.SecretsOf(t)
-	if codec == nil {
-		var err error
-		if c.form, err = value.FormOf(t, value.Limits{Bytes: limit, Depth: storage.MaxDepth}); err != nil {
-			return nil, err
+	if codec != nil {
+		if value.CanHoldSecret(t) { // the codec may store more than JSON would
+			c.secrets = allSecret
 		}
-	} else if value.CanHoldSecret(t) { // the codec may store more than JSON would
-		secrets = value.Secrets{{Secret: true}}
+		return c, nil
 	}
+	var err error
+	if c.form, err = value.FormOf(t, value.Limits{Bytes: limit, Depth: storage.MaxDepth}); err != nil {
+		return nil, err
+	}
+	secrets := value.SecretsOf(t)
 	if len(secrets) == 0 {
 		return c, nil
 	}
@@ -81,6 +83,15 @@ func (c *coder) encode(v any) (p storage.Payload, err error) {
 		return p, &value.Unstorable{Path: path, Reason: fmt.Sprintf("does not come back the same from codec %q: change the value or the codec", p.Codec)}
 	}
 	return p, nil
+}
+
+// check returns a *value.Unstorable if next cannot be encoded, given that prev can.
+func (c *coder) check(prev, next any) error {
+	if c.form != nil {
+		return c.form.CheckChange(prev, next)
+	}
+	_, err := c.encode(next)
+	return err
 }
 
 func pointerTo(t reflect.Type, v any) any {

@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
 
 	"github.com/pawl/pawl/middleware/persist"
 	"github.com/pawl/pawl/mvu"
@@ -47,4 +48,43 @@ func TestJSONDataIsConvertedToANewCodecAndMigratedInIt(t *testing.T) {
 	assert.Equal(t, Counter{2}, a.counter("c").State())
 	assert.Equal(t, "<Counter><N>2</N></Counter>", string(a.stored().Saved["c"][1].Data))
 	assert.Equal(t, Wallet{200}, open(a.restart(persist.UseCodec(xmlCodec{})), "c", Wallet{}, toCents).State())
+}
+
+type word struct{ Text string }
+
+type spell struct {
+	mvu.Cmd[word]
+	Letter rune
+}
+
+var onSpell = mvu.On(func(_ word, c spell) word { return word{string(c.Letter)} })
+
+func TestAJournaledStateThatHasNoSnapshotStillOpens(t *testing.T) {
+	a := start(t, persist.UseCodec(xmlCodec{}))
+	s := open(a, "w", word{}, onSpell)
+	send(t, s, spell{Letter: 0}) // XML holds the command, but not its result
+	assert.Equal(t, ":Text", place(t, s.Close()))
+
+	grow := persist.AfterRestore(func(w word) word { return word{w.Text + "!"} })
+	assert.Equal(t, ":Text", place(t, refusal(a, "w", word{}, onSpell, grow)), "the journal does not lead to that state")
+
+	s = open(a, "w", word{}, onSpell)
+	assert.Equal(t, word{"\x00"}, s.State())
+	require.NoError(t, a.Idle(t.Context()))
+	reported := a.takeReported()
+	require.Len(t, reported, 1)
+	assert.Equal(t, ":Text", place(t, reported[0]))
+
+	send(t, s, spell{Letter: 'a'})
+	a.eitherWay(func(next *app) {
+		assert.Equal(t, word{"a"}, open(next, "w", word{}, onSpell).State())
+	}, persist.UseCodec(xmlCodec{}))
+}
+
+func TestASnapshotOnlyStateThatTheCodecWouldAlterIsRefusedAtDispatch(t *testing.T) {
+	a := start(t, persist.UseCodec(xmlCodec{}))
+	s := open(a, "w", word{}, onSpell, persist.SnapshotOnly[word]())
+	send(t, s, spell{Letter: 'a'})
+	assert.Equal(t, ":Text", place(t, mvu.Dispatch(s, spell{Letter: 0})))
+	assert.Equal(t, word{"a"}, open(a.restart(persist.UseCodec(xmlCodec{})), "w", word{}).State())
 }

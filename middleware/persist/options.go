@@ -151,6 +151,9 @@ func SnapshotOnly[S any]() mvu.StoreOption[S] {
 // SnapshotPart is [SnapshotOnly] for a part of the state. save picks the part, and
 // is called for every command, so keep it cheap. load puts a saved part into the
 // initial state. Both must be pure. Migrations apply to the part.
+//
+// Tag the part's secret fields too. If a secret of the state is found in a field
+// without the tag, tools mask the whole part.
 func SnapshotPart[S, P any](save func(S) P, load func(initial S, saved P) S) mvu.StoreOption[S] {
 	return choose[S](func(c *choices) error {
 		if save == nil || load == nil {

@@ -37,10 +37,9 @@ type Journal struct {
 	started   bool               // the back end's head has been read
 	committed uint64             // the last Seq, of any store
 
-	// Writes do not overlap, which guards these.
-	last    uint64 // the back end's Head.Last
-	records []storage.Record
+	records []storage.Record // scratch space; writes do not overlap
 
+	last     atomic.Uint64 // the back end's Head.Last, as far as the open stores show it
 	catchUps atomic.Uint64 // counts their starts and their ends, so it is odd during one
 
 	// naming keeps Delete apart from the opening of a store. It is taken before mu.

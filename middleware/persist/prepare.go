@@ -26,7 +26,13 @@ func (j *Journal) Wrap(next mvu.Handler) mvu.Handler {
 		if s != nil && s.stopped != nil {
 			return s.stopped
 		}
-		if s == nil || s.part != nil || c.IsSet() {
+		if s == nil || s.part != nil {
+			return next(c)
+		}
+		if c.IsSet() {
+			if err := s.setWallClock(c); err != nil {
+				return err
+			}
 			return next(c)
 		}
 		command := s.commands[c.Name()]
@@ -42,6 +48,26 @@ func (j *Journal) Wrap(next mvu.Handler) mvu.Handler {
 		}
 		return next(c)
 	}
+}
+
+// setWallClock has a Set take the monotonic readings off the times of its result,
+// for the sake of the reducers that come after it.
+func (s *store) setWallClock(c *mvu.Call) error {
+	if !s.state.unstored.Times {
+		return nil
+	}
+	set := c.Step()
+	return c.Rewrite(s.handle.Set(c.Name(), func(prev any) (any, error) {
+		next, err := s.handle.Reduce(prev, set)
+		if err != nil {
+			return nil, err
+		}
+		if err := s.state.check(prev, next); err != nil { // it may contain itself
+			return nil, unstorable(c.Store(), "", err)
+		}
+		next, _ = s.state.unstored.WallClock(next)
+		return next, nil
+	}))
 }
 
 // asReplayed returns the call's command as replay would have it, and whether that
@@ -196,11 +222,12 @@ func (s *store) checkAtomic(calls []*mvu.Call) error {
 
 // checkState refuses a command whose result could not be put in a snapshot.
 func (s *store) checkState(c *mvu.Call) error {
-	form := s.state.form
-	if form == nil || form.AlwaysStorable() {
+	// A codec can only try the whole state. That waits for the snapshot if the
+	// journal has the commands, since nothing is lost if it fails.
+	if form := s.state.form; form == nil && s.part == nil || form != nil && form.AlwaysStorable() {
 		return nil
 	}
-	err := form.CheckChange(s.saved(c.Prev()), s.saved(c.Next()))
+	err := s.state.check(s.saved(c.Prev()), s.saved(c.Next()))
 	if err != nil && s.part == nil && s.commands[c.Name()] != nil && !c.IsSet() {
 		// If the command brought the fault in, that is the better place to name.
 		if _, err := s.commands[c.Name()].encode(c.Payload()); err != nil {

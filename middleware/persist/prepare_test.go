@@ -185,3 +185,20 @@ func TestTimesInTheCommandsOfAPartAreReplayed(t *testing.T) {
 		assert.Equal(t, s.State().Watch.Lap, open(a.crash(), "r", race{}, part).State().Watch.Lap)
 	}
 }
+
+func TestTimesThatSetBringsInAreAsReplayWillSeeThem(t *testing.T) {
+	a := start(t)
+	s := open(a, "w", watch{})
+	require.NoError(t, mvu.Set(s, "start", func(watch) watch { return watch{Last: time.Now()} }))
+	assert.NotContains(t, s.State().Last.String(), "m=")
+	assert.Equal(t, "start", a.stored().Log[0].Name)
+	assert.WithinDuration(t, s.State().Last, open(a.crash(), "w", watch{}).State().Last, 0)
+
+	type ring struct {
+		At   time.Time
+		Next *ring
+	}
+	loop := &ring{At: time.Now()}
+	loop.Next = loop
+	assert.ErrorIs(t, mvu.Set(open(a, "ring", ring{}), "loop", func(ring) ring { return *loop }), persist.ErrTooLarge)
+}

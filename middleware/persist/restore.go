@@ -84,7 +84,8 @@ func (j *Journal) start(h *mvu.Handle, restore func(any, uint64) error) error {
 	if err != nil {
 		return err
 	}
-	j.started, j.last = true, head.Last
+	j.started = true
+	j.last.Store(head.Last)
 	if j.replica != nil {
 		j.replica.start(h.Provider(), head.Last)
 	}
@@ -125,23 +126,35 @@ func (s *store) open() (any, error) {
 	var base *storage.Snapshot
 	var tail []storage.Record
 	err := s.j.backend.View(ctx, func(v storage.View) (err error) {
-		base, tail, err = s.read(v)
-		return err
+		if base, tail, err = s.read(v); err != nil {
+			return err
+		}
+		return s.findAnchors(v)
 	})
 	if err != nil {
 		return nil, err
 	}
 	expired := base != nil && s.expiry > 0 && now().Sub(s.changed) > s.expiry
 
-	var state any
+	var state, replayed any
 	if base == nil || expired {
-		state, s.history, s.written, s.tally = s.handle.Initial(), nil, 0, tally{changed: now()}
-	} else if state, err = s.rebuild(base, tail); err != nil {
-		return nil, err
+		state, tail, s.history, s.written, s.tally = s.handle.Initial(), nil, nil, 0, tally{changed: now()}
+	} else {
+		if replayed, err = s.rebuild(base, tail); err != nil {
+			return nil, err
+		}
+		state = s.reset(replayed)
 	}
 	payload, err := s.encodeSnapshot(state)
 	if err != nil {
-		return nil, err
+		// Commands can lead to a state that no snapshot holds. The journal still does,
+		// and only an open store can take the command that mends it.
+		if s.part != nil || len(tail) == 0 || base.Version != s.version || base.Codec != nameOf(s.j.codec) || !s.sameStored(state, replayed) {
+			return nil, err
+		}
+		s.handle.Provider().Report(err)
+		s.tried = s.tally
+		return state, nil
 	}
 	if s.part == nil {
 		state, _ = s.state.unstored.WallClock(state)
@@ -190,6 +203,9 @@ func (s *store) read(v storage.View) (base *storage.Snapshot, tail []storage.Rec
 		if err != nil {
 			return nil, nil, err
 		}
+		if s.leavesToCatchUp(&r) {
+			break
+		}
 		s.add(&r)
 		err = s.unlock(&r.Payload, seal.OfRecord(&r), r.Sum == r.Checksum())
 		if err == nil && (base == nil || r.Prev > s.written) {
@@ -201,6 +217,13 @@ func (s *store) read(v storage.View) (base *storage.Snapshot, tail []storage.Rec
 		s.written, tail = r.Seq, append(tail, r)
 	}
 	return base, tail, nil
+}
+
+// leavesToCatchUp reports whether r is of a write whose outcome was unknown. The next
+// write applies it to all the stores of its commit at once. That cannot wait in a
+// store with an [AfterRestore], since r does not follow from the state once reset.
+func (s *store) leavesToCatchUp(r *storage.Record) bool {
+	return s.j.replica == nil && r.Seq > s.j.last.Load() && len(s.resets) == 0 && r.Sum == r.Checksum()
 }
 
 const mendIt = "keep a copy of the file, and restore a backup"
@@ -245,10 +268,15 @@ func (s *store) rebuild(base *storage.Snapshot, tail []storage.Record) (any, err
 		}
 		return nil, inRecord(&tail[i], err)
 	}
+	return state, nil
+}
+
+// reset applies the store's [AfterRestore] options.
+func (s *store) reset(state any) any {
 	for _, reset := range s.resets {
 		state = reset(state)
 	}
-	return state, nil
+	return state
 }
 
 func (s *store) replay(state any, step mvu.Step, r *storage.Record) (any, error) {

@@ -1,6 +1,7 @@
 package persist
 
 import (
+	"errors"
 	"slices"
 
 	"github.com/pawl/pawl/middleware/persist/storage"
@@ -19,7 +20,7 @@ func (r retention) spans(from, to *storage.Snapshot, n uint64) bool {
 }
 
 // apply returns the snapshots that stay once newest is added, and what goes.
-func (r retention) apply(history []storage.Snapshot, newest storage.Snapshot) (kept []storage.Snapshot, drop storage.Drop) {
+func (r retention) apply(history []storage.Snapshot, anchors []storage.SnapshotID, newest storage.Snapshot) (kept []storage.Snapshot, drop storage.Drop) {
 	newest.Data = nil
 	kept = slices.DeleteFunc(slices.Clone(history), func(s storage.Snapshot) bool { return s.SnapshotID == newest.SnapshotID })
 	kept = append(kept, newest)
@@ -30,13 +31,32 @@ func (r retention) apply(history []storage.Snapshot, newest storage.Snapshot) (k
 	drop.Records = kept[0].Seq
 
 	// The last two always stay, so that there is one to salvage from. The one before
-	// them stays only as a milestone, or as a side of a migration.
+	// them stays only as a milestone, an anchor, or a side of a migration.
 	if i := len(kept) - 3; i > 0 {
 		before, s, after := &kept[i-1], &kept[i], &kept[i+1]
-		if before.Version == after.Version && !r.spans(before, s, milestones) {
+		if before.Version == after.Version && !r.spans(before, s, milestones) && !slices.Contains(anchors, s.SnapshotID) {
 			drop.Snapshots = append(drop.Snapshots, s.SnapshotID)
 			kept = slices.Delete(kept, i, i+1)
 		}
 	}
 	return kept, drop
+}
+
+// findAnchors notes the snapshots whose last record is missing, as after a salvage.
+// The history after the gap has nothing else to follow. Only the last two matter,
+// since apply has settled the fate of the others.
+func (s *store) findAnchors(v storage.View) error {
+	for i := max(1, len(s.history)-2); i < len(s.history); i++ {
+		snap, found := &s.history[i], false
+		for _, err := range v.Records(storage.Filter{Store: snap.Store, From: snap.Seq, To: max(snap.Seq, 1)}) {
+			if err != nil && !errors.Is(err, storage.ErrDamaged) { // restoring needs no history
+				return err
+			}
+			found = err == nil
+		}
+		if !found {
+			s.anchors = append(s.anchors, snap.SnapshotID)
+		}
+	}
+	return nil
 }

@@ -9,6 +9,8 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/pawl/pawl/middleware/persist"
+	"github.com/pawl/pawl/middleware/persist/journal"
+	"github.com/pawl/pawl/middleware/persist/storage"
 	"github.com/pawl/pawl/mvu"
 )
 
@@ -59,4 +61,22 @@ func TestCompactionSparesAStoreThatIsNotOpen(t *testing.T) {
 		assert.Len(t, a.stored().Log, 2, "those of the idle store")
 		assert.Equal(t, Counter{3}, a.counter("idle").State())
 	})
+}
+
+func TestTheSnapshotAfterAGapInASalvagedHistoryStays(t *testing.T) {
+	a := start(t)
+	c := a.counter("c")
+	send(t, c, Add{By: 1}, Add{By: 1})
+	require.NoError(t, c.Close())
+	a = startOn(t, a.altered(func(e storage.Entry) bool { return e.Record == nil || e.Record.Seq != 2 }))
+	for range 4 {
+		c = a.counter("c")
+		send(t, c, Add{By: 1})
+		require.NoError(t, c.Close())
+	}
+	assert.Equal(t, []uint64{0, 2, 5, 6}, a.snapshotSeqs("c"))
+	r, err := journal.NewReader(a.db, journal.Options{})
+	require.NoError(t, err)
+	_, err = r.Verify(t.Context())
+	assert.NoError(t, err)
 }

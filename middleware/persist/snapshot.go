@@ -198,7 +198,7 @@ func (s *store) put(ctx context.Context, p storage.Payload, seq uint64, t tally)
 	if n := len(s.history); s.part != nil || n > 0 && s.history[n-1].Key != snap.Key {
 		keep = retention{}
 	}
-	kept, drop := keep.apply(s.history, snap)
+	kept, drop := keep.apply(s.history, s.anchors, snap)
 	s.digest = [sha256.Size]byte{} // if it fails, what is stored may not be known
 	var err error
 	if r := s.j.replica; r != nil { // what is safe to drop depends on what other nodes have kept

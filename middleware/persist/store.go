@@ -8,6 +8,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/pawl/pawl/internal/value"
 	"github.com/pawl/pawl/middleware/persist/storage"
 	"github.com/pawl/pawl/mvu"
 )
@@ -24,8 +25,9 @@ type store struct {
 
 	// saving is held throughout a save, and guards the fields after it.
 	saving  sync.Mutex
-	history []storage.Snapshot // without their Data, oldest first
-	digest  [sha256.Size]byte  // of the last state saved, if the store is snapshot-only
+	history []storage.Snapshot   // without their Data, oldest first
+	anchors []storage.SnapshotID // see findAnchors
+	digest  [sha256.Size]byte    // of the last state saved, if the store is snapshot-only
 	closed  bool
 
 	linked uint64 // scratch space for Journal.link
@@ -100,8 +102,25 @@ func (s *store) saved(state any) any {
 }
 
 func (s *store) encodeState(state any) (storage.Payload, error) {
-	p, err := s.state.encode(s.saved(state))
+	saved := s.saved(state)
+	p, err := s.state.encode(saved)
+	if err == nil && s.state.typ != s.handle.StateType() && exposes(saved, state) {
+		p.Secrets = allSecret
+	}
 	return p, unstorable(s.handle.Name(), "", err)
+}
+
+// allSecret is the Secrets of a payload that is masked whole.
+const allSecret = `[{"secret":true}]`
+
+// exposes reports whether a part has one of its state's secrets in a field that
+// is not tagged.
+func exposes(part, state any) bool {
+	if !value.HoldsSecret(state) {
+		return false
+	}
+	shown := string(value.JSON(part))
+	return value.Scrub(shown, state) != shown
 }
 
 // withInitial returns a state with its json:"-" fields as every restore has them.

@@ -15,11 +15,11 @@ func (j *Journal) Write(entries []any) error {
 	if j.replica != nil {
 		return j.replica.write(entries)
 	}
-	last, err := j.append(entries, j.last)
+	last, err := j.append(entries, j.last.Load())
 	if errors.Is(err, mvu.ErrConflict) {
 		return j.catchUp(entries[0].(*entry).stores[0].handle.Provider())
 	}
-	j.last = last
+	j.last.Store(last)
 	return err
 }
 
@@ -73,13 +73,14 @@ func (j *Journal) link(entries []any) []storage.Record {
 func (j *Journal) catchUp(p *mvu.Provider) error {
 	j.catchUps.Add(1)
 	defer j.catchUps.Add(1)
+	last := j.last.Load()
 	var head storage.Head
 	var missed []storage.Record
 	err := j.backend.View(context.Background(), func(v storage.View) (err error) {
 		if head, err = v.Head(); err != nil {
 			return err
 		}
-		for r, err := range v.Records(storage.Filter{From: j.last + 1}) {
+		for r, err := range v.Records(storage.Filter{From: last + 1}) {
 			if err != nil {
 				return err
 			}
@@ -87,8 +88,8 @@ func (j *Journal) catchUp(p *mvu.Provider) error {
 		}
 		return nil
 	})
-	if err == nil && head.Last < j.last {
-		err = fmt.Errorf("it has gone back from seq %d to seq %d: restart the program", j.last, head.Last)
+	if err == nil && head.Last < last {
+		err = fmt.Errorf("it has gone back from seq %d to seq %d: restart the program", last, head.Last)
 	}
 	if err == nil {
 		err = p.Replicate(context.Background(), func(apply replicator) error {
@@ -106,7 +107,7 @@ func (j *Journal) catchUp(p *mvu.Provider) error {
 	if err != nil {
 		return fmt.Errorf("persist: cannot catch up with the journal: %w", err)
 	}
-	j.last = head.Last
+	j.last.Store(head.Last)
 	return mvu.ErrConflict
 }
 
@@ -136,7 +137,7 @@ func (j *Journal) replicate(apply replicator, commit []storage.Record) error {
 	if err := apply(through, steps...); err != nil {
 		return err
 	}
-	j.last = through
+	j.last.Store(through)
 	j.mu.Lock()
 	defer j.mu.Unlock()
 	for i, s := range e.stores {

@@ -105,3 +105,20 @@ func TestConflictsEndInAnError(t *testing.T) {
 	})
 	assert.ErrorContains(t, mvu.Dispatch(c, Add{By: 1}), "overtaken by other writers 100 times")
 }
+
+func TestAStoreThatOpensAgainDoesNotShowItsHalfOfAWriteOfUnknownOutcome(t *testing.T) {
+	a := start(t)
+	c, d := a.counter("c"), a.counter("d")
+	a.db.fail(func(_ string, proceed func() error) error {
+		require.NoError(t, proceed())
+		return mvu.ErrUnknownOutcome
+	})
+	require.ErrorIs(t, mvu.DispatchAll(t.Context(), mvu.To(c, Add{By: -1}), mvu.To(d, Add{By: 1})), mvu.ErrUnknownOutcome)
+	a.db.fail(nil)
+
+	require.NoError(t, d.Close())
+	d = a.counter("d")
+	assert.Equal(t, []Counter{{0}, {0}}, []Counter{c.State(), d.State()})
+	send(t, d, Add{By: 10})
+	assert.Equal(t, []Counter{{-1}, {11}}, []Counter{c.State(), d.State()})
+}

@@ -73,3 +73,32 @@ func TestAFieldThatIsTaggedLaterIsMaskedInOldData(t *testing.T) {
 	require.NoError(t, err)
 	assert.NotContains(t, export(t, read(t, db, journal.Options{})), "hunter2")
 }
+
+func TestASecretThatASavedPartCopiesIsMasked(t *testing.T) {
+	type vault struct {
+		User  string
+		Token string `mvu:"secret"`
+		Key   []byte `mvu:"secret"`
+	}
+	type part struct {
+		Text  string
+		Bytes []byte
+	}
+	db := memory.New()
+	p := provide(t, db)
+	for name, tc := range map[string]struct {
+		save func(vault) part
+		want string
+	}{
+		"text":  {func(v vault) part { return part{Text: v.Token} }, `"[secret]"`},
+		"bytes": {func(v vault) part { return part{Bytes: v.Key} }, `"[secret]"`},
+		"none":  {func(v vault) part { return part{Text: v.User} }, `{"Text":"ann","Bytes":null}`},
+	} {
+		_, err := mvu.NewStore(p, name, vault{"ann", "hunter2", []byte{1, 2, 3, 4}},
+			persist.SnapshotPart(tc.save, func(v vault, _ part) vault { return v }))
+		require.NoError(t, err)
+		shown, err := read(t, db, journal.Options{}).Snapshot(t.Context(), name, 0)
+		require.NoError(t, err)
+		assert.JSONEq(t, tc.want, string(shown.JSON), name)
+	}
+}

@@ -1,6 +1,7 @@
 package journal_test
 
 import (
+	"cmp"
 	"context"
 	"io"
 	"iter"
@@ -33,8 +34,8 @@ func (h holed) View(ctx context.Context, fn func(storage.View) error) error {
 
 func (h holedView) Records(f storage.Filter) iter.Seq2[storage.Record, error] {
 	return func(yield func(storage.Record, error) bool) {
-		for r := range h.View.Records(f) {
-			if err := h.fails(r.Seq); !yield(r, err) || err != nil {
+		for r, err := range h.View.Records(f) {
+			if err = cmp.Or(err, h.fails(r.Seq)); !yield(r, err) || err != nil {
 				return
 			}
 		}
