@@ -15,6 +15,8 @@ import (
 	"github.com/pawl/pawl/internal/value"
 )
 
+// Every release has to read testdata/format1*.jsonl. The JSON names of [Entry],
+// [Effect] and [Change] are part of the format.
 const (
 	exportType   = "pawl-recording"
 	exportFormat = 1
@@ -49,7 +51,7 @@ type storeLine struct {
 
 type entryLine struct {
 	Entry
-	Life    int             `json:"life"`              // which of the store lines
+	Life    int             `json:"storeIndex"`        // which of the store lines
 	Payload json.RawMessage `json:"payload,omitempty"` // a Set's follows from its diff
 	Opaque  string          `json:"opaque,omitempty"`
 	Diff    *[]Change       `json:"diff,omitempty"`
@@ -130,6 +132,7 @@ func (h *history) export(ctx context.Context, effects []Effect, write func(line)
 			return err
 		}
 		e := entryLine{Entry: h.entry(id, rec), Life: index[rec.life]}
+		e.Time = e.Time.UTC()
 		switch {
 		case rec.failure != nil:
 		case rec.result == nil:
@@ -145,6 +148,7 @@ func (h *history) export(ctx context.Context, effects []Effect, write func(line)
 		}
 	}
 	for _, e := range effects {
+		e.Start = e.Start.UTC()
 		if err := write(line{Effect: &e}); err != nil {
 			return err
 		}

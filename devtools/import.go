@@ -35,8 +35,8 @@ func Import(r io.Reader) (*Log, error) {
 	case head.Type != exportType && head.Type != journalExportType:
 		return nil, fmt.Errorf("%w: this is not an export of a log: its first line should have the type %q", ErrInvalid, exportType)
 	case head.Format != exportFormat || head.Type != exportType:
-		return nil, fmt.Errorf("%w: the export has format %d, and this program reads %d: use the version of Pawl that wrote it",
-			ErrInvalid, head.Format, exportFormat)
+		return nil, fmt.Errorf("%w: the export has format %d, which this program does not know: open it with a later release of Pawl",
+			ErrInvalid, head.Format)
 	case head.First == 0 || head.First > Latest/2 || (head.Source != FromExport && head.Source != FromJournal):
 		return nil, fmt.Errorf("%w: the first line of the export is damaged: export it again", ErrInvalid)
 	}

@@ -20,7 +20,7 @@ func TestImportRefusesWhatIsNotAWholeExport(t *testing.T) {
 		"cut short":            good[:len(good)/2],
 		"stands where":         strings.Replace(good, `"id":4,`, `"id":40,`, 1),
 		"cannot follow":        strings.Replace(good, `"seq":3,`, `"seq":1,`, 1),
-		"lacks its store":      strings.Replace(good, `"life":1`, `"life":7`, 1),
+		"lacks its store":      strings.Replace(good, `"storeIndex":1`, `"storeIndex":7`, 1),
 	} {
 		_, err := devtools.Import(strings.NewReader(text))
 		assert.ErrorIs(t, err, devtools.ErrInvalid)
