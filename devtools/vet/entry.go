@@ -10,6 +10,10 @@ const (
 	modulePath    = "github.com/pawl/pawl"
 	mvuPath       = modulePath + "/mvu"
 	immutablePath = mvuPath + "/immutable"
+	mvutestPath   = mvuPath + "/mvutest"
+	undoPath      = modulePath + "/middleware/undo"
+	httpmvuPath   = modulePath + "/bind/httpmvu"
+	teamvuPath    = modulePath + "/bind/teamvu"
 )
 
 // A role is what Pawl asks of a function that it is given. Whatever the role,
@@ -29,6 +33,8 @@ var (
 	accessor = role{Noun: "accessor", Pure: true}
 	hook     = role{Noun: "lifecycle hook", Pure: true}
 	observer = role{Noun: "observer"}
+	undoRule = role{Noun: "undo rule"}
+	renderer = role{Noun: "render function", Draft: true} // its first parameter is the writer
 )
 
 // An entry describes a function, a method or a field of Pawl.
@@ -111,6 +117,21 @@ var entryPoints = map[string]entry{
 	mvuPath + ".After":              {sends: true},
 	mvuPath + ".Part.Cmd":           {sends: true},
 	mvuPath + ".Parts.Cmd":          {sends: true},
+
+	undoPath + ".Options.Skip":  {takes: []role{undoRule}},
+	undoPath + ".Options.Group": {takes: []role{undoRule}},
+	undoPath + ".History.Undo":  {dispatches: true},
+	undoPath + ".History.Redo":  {dispatches: true},
+	undoPath + ".History.Clear": {dispatches: true},
+
+	httpmvuPath + ".HTML":         {takes: []role{renderer}},
+	teamvuPath + ".Link.Dispatch": {dispatches: true},
+	teamvuPath + ".Link.Do":       {dispatches: true},
+
+	mvutestPath + ".Send":         {dispatches: true, sends: true},
+	mvutestPath + ".SendJSON":     {dispatches: true},
+	mvutestPath + ".SendRejected": {dispatches: true}, // which may expect mvu.ErrUnhandled
+	mvutestPath + ".Given":        {dispatches: true},
 }
 
 // isTrusted reports whether a package is one of Pawl's own, whose functions are
