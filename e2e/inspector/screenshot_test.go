@@ -77,6 +77,7 @@ func TestEveryScreenFits(t *testing.T) {
 		evaluate[string](p, fmt.Sprintf("document.documentElement.dataset.theme = %q", theme))
 		p.fits(theme+"-1440", 1440, 900)
 		p.fits(theme+"-1280", 1280, 720)
+		p.until(`document.querySelector("#row-%d").getBoundingClientRect().bottom <= document.querySelector("#list").getBoundingClientRect().bottom + 1`, last-4)
 	}
 	p.click(".row", "mug")
 	p.press("s", "t")

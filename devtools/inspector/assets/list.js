@@ -148,16 +148,27 @@ export function step(by) {
     .catch((error) => toast(error.message));
 }
 
-const seen = { entry: null, list: "" };
+const seen = { entry: null, list: "", rows: 0 };
+
+function bringIntoView(index) {
+  if (index < topRow()) scrollToRow(index);
+  else if (index + 1 > topRow() + rowsInView()) scrollToRow(index + 1 - rowsInView());
+}
+
+// A banner or a smaller window must not push the chosen row out of sight.
+function keepChosenInView() {
+  const at = page.rows.findIndex((e) => e.id === model.entry);
+  const index = page.offset + at;
+  if (at >= 0 && index >= topRow() && index < topRow() + seen.rows) bringIntoView(index);
+  seen.rows = rowsInView();
+}
 
 function showChosen() {
   const name = JSON.stringify(parameters());
   if (model.entry !== null && (model.entry !== seen.entry || name !== seen.list)) {
     const at = name === seen.list ? page.rows.findIndex((e) => e.id === model.entry) : -1;
-    const index = page.offset + at;
     reveal = at < 0 ? model.entry : null;
-    if (at >= 0 && index < topRow()) scrollToRow(index);
-    else if (at >= 0 && index + 1 > topRow() + rowsInView()) scrollToRow(index + 1 - rowsInView());
+    if (at >= 0) bringIntoView(page.offset + at);
   }
   if (model.entry === null && seen.entry !== null) [placed, reveal] = [0, null];
   Object.assign(seen, { entry: model.entry, list: name });
@@ -169,7 +180,10 @@ export function startList() {
     load();
   };
   list.addEventListener("scroll", refresh, { passive: true });
-  new ResizeObserver(refresh).observe(list);
+  new ResizeObserver(() => {
+    keepChosenInView();
+    refresh();
+  }).observe(list);
   watch(() => {
     showChosen();
     refresh();
