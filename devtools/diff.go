@@ -90,7 +90,7 @@ func (l *Log) Blame(ctx context.Context, q Query, path ...string) ([]Blame, erro
 			}
 		}
 	}
-	for _, b := range page(all, q) {
+	for _, b := range limited(all, q) {
 		found = append(found, b)
 	}
 	if err != nil {

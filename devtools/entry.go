@@ -86,7 +86,6 @@ type Query struct {
 	Text string
 
 	NewestFirst bool
-	Offset      int // how many matches to pass over
 	Limit       int // how many to give at most
 }
 
@@ -94,7 +93,7 @@ type Query struct {
 func (l *Log) Entries(q Query) iter.Seq[Entry] {
 	return func(yield func(Entry) bool) {
 		h := l.entries()
-		for id, rec := range page(h.matches(q), q) {
+		for id, rec := range limited(h.matches(q), q) {
 			if !yield(h.entry(id, rec)) {
 				return
 			}
@@ -102,7 +101,7 @@ func (l *Log) Entries(q Query) iter.Seq[Entry] {
 	}
 }
 
-// Count returns how many entries match, whatever the Offset and Limit.
+// Count returns how many entries match, whatever the Limit.
 func (l *Log) Count(q Query) (n int) {
 	for range l.entries().matches(q) {
 		n++
@@ -180,12 +179,12 @@ func (rec *record) mentions(words []string) bool {
 	return !slices.ContainsFunc(words, func(word string) bool { return !strings.Contains(text, word) })
 }
 
-// page applies a query's Offset and Limit.
-func page[T any](all iter.Seq2[uint64, T], q Query) iter.Seq2[uint64, T] {
+// limited cuts a sequence to a query's Limit.
+func limited[T any](all iter.Seq2[uint64, T], q Query) iter.Seq2[uint64, T] {
 	return func(yield func(uint64, T) bool) {
-		n := -max(q.Offset, 0)
+		n := 0
 		for id, v := range all {
-			if n++; n > 0 && (!yield(id, v) || n == q.Limit) {
+			if n++; !yield(id, v) || n == q.Limit {
 				return
 			}
 		}

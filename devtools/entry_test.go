@@ -20,7 +20,7 @@ func TestQueries(t *testing.T) {
 			{devtools.Query{Before: 1}, nil},
 			{devtools.Query{Store: "visits"}, []uint64{7, 11}},
 			{devtools.Query{Name: "Add", NewestFirst: true}, []uint64{5, 4, 1}},
-			{devtools.Query{Store: "cart", Offset: 5, Limit: 2}, []uint64{6, 8}},
+			{devtools.Query{Store: "cart", After: 5, Limit: 2}, []uint64{6, 8}},
 			{devtools.Query{Outcome: devtools.Rejected}, []uint64{3}},
 			{devtools.Query{Outcome: devtools.Committed, Limit: 3}, []uint64{1, 2, 4}},
 			{devtools.Query{Seq: 2}, []uint64{2}},
@@ -32,7 +32,7 @@ func TestQueries(t *testing.T) {
 		} {
 			assert.Equal(t, c.want, ids(log, c.q), "%+v", c.q)
 		}
-		assert.Equal(t, 10, log.Count(devtools.Query{Store: "cart", Offset: 5, Limit: 2}))
+		assert.Equal(t, 10, log.Count(devtools.Query{Store: "cart", Limit: 2}))
 
 		e, err := log.Entry(4)
 		require.NoError(t, err)

@@ -17,7 +17,7 @@ func (h *Handler) admit(r *http.Request, data, control bool) error {
 	if err := h.guard.Check(checked); err != nil {
 		return refuse(http.StatusForbidden, "%v: open it at localhost, or pass its origin to inspector.TrustOrigin", err)
 	}
-	if local, ok := r.Context().Value(http.LocalAddrContextKey).(*net.TCPAddr); ok && !local.IP.IsLoopback() && h.authorize == nil {
+	if local, ok := r.Context().Value(http.LocalAddrContextKey).(*net.TCPAddr); ok && !local.IP.IsLoopback() && len(h.authorize) == 0 {
 		return refuse(http.StatusForbidden, "this is not a loopback address, and nothing checks who is asking: open it at localhost, or pass inspector.Authorize")
 	}
 	return h.permit(r, control)
@@ -25,8 +25,8 @@ func (h *Handler) admit(r *http.Request, data, control bool) error {
 
 // permit asks whether the user may read, or else control.
 func (h *Handler) permit(r *http.Request, control bool) error {
-	if h.authorize != nil {
-		if err := h.authorize(r, control); err != nil {
+	for _, check := range h.authorize {
+		if err := check(r, control); err != nil {
 			return refuse(http.StatusForbidden, "not authorized: %v", err)
 		}
 	}

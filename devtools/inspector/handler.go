@@ -11,7 +11,6 @@ import (
 	"sync"
 
 	"github.com/pawl/pawl/devtools"
-	"github.com/pawl/pawl/internal/httpguard"
 )
 
 // Handler serves the inspector. It tells requests apart by their query alone, so
@@ -22,11 +21,7 @@ type Handler struct {
 	own      *source
 	instance string // tells a page that the app has restarted
 
-	title     string
-	control   bool
-	authorize func(*http.Request, bool) error
-	maxImport int64
-	guard     httpguard.Guard
+	config
 
 	computing, exporting, importing slots
 	imported                        imported
@@ -59,15 +54,18 @@ func NewFromLog(log *devtools.Log, opts ...Option) (*Handler, error) {
 
 func newHandler(rec *devtools.Recorder, log *devtools.Log, opts []Option) (*Handler, error) {
 	h := &Handler{
-		recorder: rec, instance: rand.Text(), title: filepath.Base(os.Args[0]), maxImport: 64 << 20,
+		recorder: rec, instance: rand.Text(), config: config{title: filepath.Base(os.Args[0]), maxImport: 64 << 20},
 		computing: make(slots, 2), exporting: make(slots, 2), importing: make(slots, 1),
 		hold: hold{recorder: rec},
 	}
 	var err error
 	for _, opt := range opts {
 		if opt != nil && err == nil {
-			err = opt(h)
+			err = opt(&h.config)
 		}
+	}
+	if err == nil && h.control && rec == nil {
+		err = errors.New("a log alone has no app to control: use New, or leave out Control")
 	}
 	if err == nil {
 		h.own, err = newSource(log, h.title)

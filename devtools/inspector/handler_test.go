@@ -1,6 +1,7 @@
 package inspector
 
 import (
+	"errors"
 	"net/http"
 	"testing"
 
@@ -11,13 +12,11 @@ import (
 
 func TestMistakesInSettingUp(t *testing.T) {
 	rec := devtools.NewRecorder()
-	allow := Authorize(func(*http.Request, bool) error { return nil })
 	for text, build := range map[string]func() (*Handler, error){
 		"the recorder is nil": func() (*Handler, error) { return New(nil) },
 		"the log is nil":      func() (*Handler, error) { return NewFromLog(nil) },
 		"no app to control":   func() (*Handler, error) { return NewFromLog(rec.Log(), Control()) },
 		"Authorize is nil":    func() (*Handler, error) { return New(rec, Authorize(nil)) },
-		"is the second":       func() (*Handler, error) { return New(rec, allow, allow) },
 		"scheme://host":       func() (*Handler, error) { return New(rec, TrustOrigin("example.com")) },
 		"MaxImport is -1":     func() (*Handler, error) { return New(rec, MaxImport(-1)) },
 	} {
@@ -25,6 +24,12 @@ func TestMistakesInSettingUp(t *testing.T) {
 		assert.ErrorContains(t, err, "inspector: ")
 		assert.ErrorContains(t, err, text)
 	}
+}
+
+func TestEveryAuthorizeCheckMustPass(t *testing.T) {
+	allow := Authorize(func(*http.Request, bool) error { return nil })
+	deny := Authorize(func(*http.Request, bool) error { return errors.New("sign in") })
+	newApp(t, allow, deny, allow).refuses(newRequest("status", ""), http.StatusForbidden, "sign in")
 }
 
 func TestCloseResumesAndRefuses(t *testing.T) {

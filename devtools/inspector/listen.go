@@ -1,11 +1,12 @@
 package inspector
 
 import (
-	"errors"
 	"fmt"
 	"net"
 	"net/http"
 	"time"
+
+	"github.com/pawl/pawl/internal/httpguard"
 )
 
 // Listen serves the inspector until [Handler.Close], for a program that has no
@@ -17,7 +18,7 @@ func (h *Handler) Listen(addr string) (url string, err error) {
 	if h.life.Err() != nil {
 		return "", fmt.Errorf("inspector: cannot listen after Close: %w", net.ErrClosed)
 	}
-	listener, err := listenOnLoopback(addr)
+	listener, err := httpguard.Listen(addr)
 	if err != nil {
 		return "", fmt.Errorf("inspector: cannot listen on %q: %w", addr, err)
 	}
@@ -25,18 +26,4 @@ func (h *Handler) Listen(addr string) (url string, err error) {
 	h.servers = append(h.servers, server)
 	h.serving.Go(func() { _ = server.Serve(listener) }) // it retries what can be retried
 	return "http://" + listener.Addr().String() + "/", nil
-}
-
-func listenOnLoopback(addr string) (net.Listener, error) {
-	host, port, err := net.SplitHostPort(addr)
-	if err != nil {
-		return nil, fmt.Errorf(`%w: give one such as "localhost:7070"`, err)
-	}
-	if host == "" || host == "localhost" {
-		host = "127.0.0.1"
-	}
-	if !net.ParseIP(host).IsLoopback() {
-		return nil, errors.New("it is not a loopback address: use localhost, and a tunnel from other machines")
-	}
-	return net.Listen("tcp", net.JoinHostPort(host, port))
 }

@@ -16,7 +16,7 @@ func TestListenServesOnLoopbackUntilClose(t *testing.T) {
 		assert.ErrorContains(t, err, "not a loopback address")
 	}
 	_, err := a.Listen("7070")
-	assert.ErrorContains(t, err, "localhost:7070")
+	assert.ErrorContains(t, err, "localhost:8000")
 
 	url, err := a.Listen(":0")
 	require.NoError(t, err)

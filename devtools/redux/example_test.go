@@ -14,7 +14,7 @@ func ExampleListen() {
 	p := mvu.NewProvider(mvu.Use(rec))
 	defer p.Close()
 
-	server, err := redux.Listen("localhost:0", rec, redux.Name("shop"), redux.Control())
+	server, err := redux.Listen("localhost:0", rec, redux.Title("shop"), redux.Control())
 	if err != nil {
 		fmt.Println(err)
 		return

@@ -13,7 +13,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"net"
 	"net/http"
 	"os"
 	"path/filepath"
@@ -35,10 +34,7 @@ const (
 // Server serves monitors until it is closed.
 type Server struct {
 	recorder *devtools.Recorder
-	name     string
-	control  bool
-	maxAge   int
-	guard    httpguard.Guard
+	config
 
 	addr    string
 	http    http.Server
@@ -50,51 +46,22 @@ type Server struct {
 	closed   bool
 }
 
-// Option configures a [Server].
-type Option func(*Server) error
-
-// Control lets monitors dispatch commands, and move the app's observers to the
-// state that they show. There is no login: any program on the machine can.
-func Control() Option { return func(s *Server) error { s.control = true; return nil } }
-
-// Name sets the name by which the monitor lists the app. The default is the
-// program's file name.
-func Name(name string) Option { return func(s *Server) error { s.name = name; return nil } }
-
-// MaxAge sets how many of the newest commands a monitor lists. The default is
-// 50. The monitor holds a whole state for each.
-func MaxAge(n int) Option {
-	return func(s *Server) error {
-		if s.maxAge = n; n < 1 {
-			return fmt.Errorf("MaxAge is %d: pass a positive number", n)
-		}
-		return nil
-	}
-}
-
-// TrustOrigin lets in a monitor whose page has this origin, such as a Firefox
-// extension's "moz-extension://ID". Pages from a loopback address and the
-// extension from the Chrome Web Store are let in anyway.
-func TrustOrigin(origin string) Option {
-	return func(s *Server) error { return s.guard.Trust(origin) }
-}
-
 // Listen serves the recorder's log at addr, which must be a loopback address.
 // The monitor's own default is "localhost:8000"; with port 0, see [Server.Addr].
 func Listen(addr string, rec *devtools.Recorder, opts ...Option) (*Server, error) {
 	if rec == nil {
 		return nil, errors.New("redux: the recorder is nil: pass the one that was given to mvu.Use")
 	}
-	s := &Server{recorder: rec, name: filepath.Base(os.Args[0]), maxAge: 50}
+	s := &Server{recorder: rec, config: config{title: filepath.Base(os.Args[0]), maxEntries: 50}}
 	for _, opt := range append([]Option{TrustOrigin(chromeExtension)}, opts...) {
 		if opt == nil {
 			continue
 		}
-		if err := opt(s); err != nil {
+		if err := opt(&s.config); err != nil {
 			return nil, fmt.Errorf("redux: %w", err)
 		}
 	}
-	listener, err := listenOnLoopback(addr)
+	listener, err := httpguard.Listen(addr)
 	if err != nil {
 		return nil, fmt.Errorf("redux: cannot listen on %q: %w", addr, err)
 	}
@@ -104,20 +71,6 @@ func Listen(addr string, rec *devtools.Recorder, opts ...Option) (*Server, error
 	s.http.ReadHeaderTimeout, s.http.IdleTimeout = writeTimeout, time.Minute
 	s.running.Go(func() { _ = s.http.Serve(listener) }) // it retries what can be retried
 	return s, nil
-}
-
-func listenOnLoopback(addr string) (net.Listener, error) {
-	host, port, err := net.SplitHostPort(addr)
-	if err != nil {
-		return nil, fmt.Errorf(`%w: pass one such as "localhost:8000"`, err)
-	}
-	if host == "" || host == "localhost" {
-		host = "127.0.0.1"
-	}
-	if !net.ParseIP(host).IsLoopback() {
-		return nil, errors.New("it is not a loopback address, and the protocol has no login: use localhost, and a tunnel from other machines")
-	}
-	return net.Listen("tcp", net.JoinHostPort(host, port))
 }
 
 // Addr returns the host and port to enter in the monitor's settings.

@@ -24,8 +24,8 @@ func TestListenRefuses(t *testing.T) {
 	assert.ErrorContains(t, err, "cannot listen")
 	_, err = redux.Listen(":0", nil)
 	assert.ErrorContains(t, err, "nil")
-	_, err = redux.Listen(":0", rec, redux.MaxAge(0))
-	assert.ErrorContains(t, err, "MaxAge")
+	_, err = redux.Listen(":0", rec, redux.MaxEntries(0))
+	assert.ErrorContains(t, err, "MaxEntries")
 	_, err = redux.Listen(":0", rec, redux.TrustOrigin("site.example"))
 	assert.ErrorContains(t, err, "scheme://host")
 }

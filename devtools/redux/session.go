@@ -100,18 +100,18 @@ func pause(ctx context.Context, d time.Duration) bool {
 // sendAll replaces the monitor's list.
 func (s *session) sendAll(ctx context.Context) error {
 	s.stores = s.log.Stores()
-	first, rows, err := s.rows(ctx, s.base, s.maxAge)
+	first, rows, err := s.rows(ctx, s.base, s.maxEntries)
 	if err != nil {
 		return err
 	}
 	s.listed = nil
-	s.list(rows, s.maxAge)
+	s.list(rows, s.maxEntries)
 	features := map[string]any{
 		"jump": true, "skip": true, "pause": true, "export": "custom", "import": "custom", "dispatch": s.control,
 	}
 	return s.socket.publish(ctx, message{
 		Type: "STATE", Payload: forScript(s.lifted(first, rows)),
-		LibConfig: &libConfig{Name: s.name, Features: features, ActionCreators: s.creators()},
+		LibConfig: &libConfig{Name: s.title, Features: features, ActionCreators: s.creators()},
 	})
 }
 
@@ -127,17 +127,17 @@ func (s *session) catchUp(ctx context.Context) error {
 	if idle {
 		return nil
 	}
-	_, rows, err := s.rows(ctx, s.seen, s.maxAge)
+	_, rows, err := s.rows(ctx, s.seen, s.maxEntries)
 	if err != nil || len(rows) == 0 {
 		return err
 	}
-	if len(rows) == s.maxAge || s.cut {
+	if len(rows) == s.maxEntries || s.cut {
 		return s.refresh(ctx)
 	}
-	s.list(rows, s.maxAge)
+	s.list(rows, s.maxEntries)
 	for _, r := range rows {
 		if err := s.socket.publish(ctx, message{
-			Type: "ACTION", Action: forScript(r.action), Payload: forScript(r.State), NextActionID: r.id + 1, MaxAge: s.maxAge + 1,
+			Type: "ACTION", Action: forScript(r.action), Payload: forScript(r.State), NextActionID: r.id + 1, MaxAge: s.maxEntries + 1,
 		}); err != nil {
 			return err
 		}

@@ -12,7 +12,7 @@ import (
 )
 
 func TestTheListFollowsTheApp(t *testing.T) {
-	a := newApp(t, redux.MaxAge(3)).add(1)
+	a := newApp(t, redux.MaxEntries(3)).add(1)
 	m := a.connect()
 	m.lists("0:0 1:1*")
 

@@ -37,7 +37,7 @@ func (*pipeListener) Addr() net.Addr { return &net.TCPAddr{} }
 
 func TestAnIdleMonitorGetsOnlyPingsAndASilentOneIsDropped(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		s := &Server{recorder: devtools.NewRecorder(), control: true, maxAge: 50}
+		s := &Server{recorder: devtools.NewRecorder(), config: config{control: true, maxEntries: 50}}
 		p := mvu.NewProvider(mvu.Use(s.recorder))
 		defer p.Close()
 		store, err := mvu.NewStore(p, "n", 0)

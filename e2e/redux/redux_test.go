@@ -56,7 +56,7 @@ func newApp(t *testing.T, opts ...redux.Option) *app {
 	require.NoError(t, err)
 	a := &app{t: t, till: till}
 	till.Subscribe(func(s Till) { a.shown.Store(int64(s.Total)) })
-	a.server, err = redux.Listen("localhost:0", rec, append(opts, redux.Name("Corner shop"))...)
+	a.server, err = redux.Listen("localhost:0", rec, append(opts, redux.Title("Corner shop"))...)
 	require.NoError(t, err)
 	t.Cleanup(func() { assert.NoError(t, a.server.Close()) })
 	return a
