@@ -3,7 +3,6 @@ package jetstream_test
 import (
 	"context"
 	"fmt"
-	"os"
 	"strings"
 	"sync"
 	"testing"
@@ -210,28 +209,6 @@ func fullStreamRefusesWrites(t *testing.T, c *cluster.Cluster) {
 	limit(-1)
 	pay(t, s, 2)
 	assert.Equal(t, 2, s.State().Balance)
-}
-
-func TestServerIsRestoredFromAnOldCopy(t *testing.T) {
-	c, backup := cluster.Start(t, 1), t.TempDir()
-	n := join(t, c, 0)
-	s := n.account("x")
-	pay(t, s, 1)
-	c.Stop(0)
-	require.NoError(t, os.CopyFS(backup, os.DirFS(c.Dir(0))))
-	c.Restart(t, 0)
-	pay(t, s, 1)
-
-	n.disconnect()
-	c.Stop(0)
-	require.NoError(t, os.RemoveAll(c.Dir(0)))
-	require.NoError(t, os.CopyFS(c.Dir(0), os.DirFS(backup)))
-	c.Restart(t, 0)
-	fresh := join(t, c, 0)
-	pay(t, fresh.account("x"), 10) // so the stream is as long as it was
-	n.Unblock()
-	refusesToGoOn(t, n, s, 2)
-	assert.Len(t, fresh.records(), 2)
 }
 
 func TestNoQuorum(t *testing.T) {

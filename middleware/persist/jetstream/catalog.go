@@ -1,6 +1,7 @@
 package jetstream
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -69,6 +70,23 @@ func (c *catalog) shelf(store string) *shelf {
 		s.Snapshots = slices.Clone(s.Snapshots)
 	}
 	return &s
+}
+
+// checkpoint returns the seq of the first message of the index that c is built from.
+func (c *catalog) checkpoint() uint64 { return cmp.Or(c.at.checkpoint, c.at.seq) }
+
+// blobs yields the IDs of the blobs that c lists.
+func (c *catalog) blobs(yield func(string) bool) {
+	if !yield(c.Base.ID) {
+		return
+	}
+	for _, s := range c.Stores {
+		for i := range s.Snapshots {
+			if !yield(s.Snapshots[i].Blob.ID) {
+				return
+			}
+		}
+	}
 }
 
 // apply makes a change to a catalog that nobody else has yet.
@@ -165,8 +183,8 @@ func (db *DB) commit(ctx context.Context, old, change *catalog) (err error) {
 	c.apply(change)
 	if old.at.seq == 0 || change.Base.ID != "" || c.changes > max(minChanges, len(c.Stores)) {
 		change, c.changes = c, 1
-	} else if m.checkpoint = old.at.checkpoint; m.checkpoint == 0 {
-		m.checkpoint = old.at.seq
+	} else {
+		m.checkpoint = old.checkpoint()
 	}
 	if m.body, err = json.Marshal(change); err != nil {
 		return err
@@ -184,7 +202,7 @@ func (db *DB) commit(ctx context.Context, old, change *catalog) (err error) {
 	}
 	db.mu.Unlock()
 	if m.checkpoint == 0 && m.prev != 0 {
-		db.discard(purge{Subject: db.index, Before: m.seq})
+		db.discardIndex(m.seq)
 	}
 	return nil
 }

@@ -1,6 +1,7 @@
 package jetstream
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -60,8 +61,8 @@ func newDB(l *link, writable bool) *DB {
 	return db
 }
 
-// Close stops following the journal and finishes trimming it, within the
-// [Timeout]. It leaves the connection open.
+// Close stops following the journal. If there is a connection, it finishes trimming
+// the journal, within the [Timeout]. It leaves the connection open.
 func (db *DB) Close() error {
 	if db.closed.Swap(true) {
 		return nil
@@ -70,7 +71,11 @@ func (db *DB) Close() error {
 		_ = sub.Unsubscribe() // it fails only if the connection is closed
 	}
 	db.turns.leave()
-	db.janitor.finish(db.timeout)
+	limit := db.timeout
+	if !db.nc.IsConnected() {
+		limit = 0
+	}
+	db.janitor.finish(limit)
 	return nil
 }
 
@@ -78,12 +83,13 @@ func (db *DB) ready(ctx context.Context) error {
 	if db.closed.Load() {
 		return fault.Errorf(fs.ErrClosed, "jetstream: journal %q is closed", db.name)
 	}
+	return cmp.Or(db.abandoned(), ctx.Err())
+}
+
+func (db *DB) abandoned() error {
 	db.mu.Lock()
 	defer db.mu.Unlock()
-	if db.broken != nil {
-		return db.broken
-	}
-	return ctx.Err()
+	return db.broken
 }
 
 func (db *DB) acquire(ctx context.Context, lock chan struct{}) error {
@@ -137,6 +143,11 @@ func (db *DB) refresh(ctx context.Context, certain bool) (moment, error) {
 			}
 			return moment{}, db.abandon(fmt.Sprintf("it no longer has message %d", max(before.tip.seq, before.at.seq)))
 		}
+		if before.at.seq != 0 && index.prev > before.at.seq {
+			if err := db.checkDescent(ctx, db.index, before.at); err != nil {
+				return moment{}, err
+			}
+		}
 		c, err := db.load(ctx, before.catalog, index)
 		if errors.Is(err, errNotThere) {
 			if _, again, _ := db.tips(ctx, false); again != nil && again.seq > index.seq {
@@ -178,12 +189,8 @@ func (db *DB) bridge(ctx context.Context) error {
 	if anchor == nil {
 		return nil
 	}
-	next, err := db.next(ctx, db.log, anchor.seq)
-	if err != nil {
+	if err := db.checkDescent(ctx, db.log, anchor); err != nil {
 		return err
-	}
-	if contradicts(next, anchor) {
-		return db.abandon(fmt.Sprintf("it no longer has message %d", anchor.seq))
 	}
 	db.mu.Lock()
 	defer db.mu.Unlock()
@@ -191,6 +198,15 @@ func (db *DB) bridge(ctx context.Context) error {
 		db.tail.anchor = nil
 	}
 	return nil
+}
+
+// checkDescent makes sure that a chain, which has a later message, goes on from seen.
+func (db *DB) checkDescent(ctx context.Context, subject string, seen *message) error {
+	next, err := db.next(ctx, subject, seen.seq)
+	if err == nil && contradicts(next, seen) {
+		return db.abandon(fmt.Sprintf("it no longer has message %d", seen.seq))
+	}
+	return err
 }
 
 // abandon refuses all further work, since what this node has shown is no longer true.

@@ -67,18 +67,16 @@ func (db *DB) fail(err error) {
 	db.signal()
 }
 
-// current is known, once that has been checked if there is a reason to doubt it.
+// current is known, or refresh if there is a reason to doubt that.
 func (db *DB) current(ctx context.Context) (moment, error) {
 	links := db.nc.Stats().Reconnects
 	db.mu.Lock()
-	doubt := db.doubt || db.tail.anchor != nil || db.links != links
+	at, doubt := moment{db.tail.tip, db.catalog}, db.doubt || db.tail.anchor != nil || db.links != links
 	db.mu.Unlock()
 	if doubt {
-		if _, err := db.refresh(ctx, false); err != nil {
-			return moment{}, err
-		}
+		return db.refresh(ctx, false)
 	}
-	return db.known(), nil
+	return at, nil
 }
 
 // Wait implements [storage.Shared].

@@ -137,7 +137,7 @@ func (l *link) publish(ctx context.Context, m *nats.Msg) (uint64, error) {
 		return 0, fmt.Errorf("jetstream: the answer to %s is not an acknowledgement: stop whatever else answers on that subject", m.Subject)
 	}
 	if ack.Error != nil {
-		return 0, fmt.Errorf("jetstream: stream %s refused a write: %w", l.stream, ack.Error)
+		return 0, fmt.Errorf("jetstream: stream %s refused a write: %w: check its limits, its account's, and the servers' disks", l.stream, ack.Error)
 	}
 	return ack.Seq, nil
 }
@@ -225,4 +225,11 @@ type purge struct {
 
 func (l *link) purge(ctx context.Context, p purge) error {
 	return l.retry(ctx, func(ctx context.Context) error { return l.call(ctx, "STREAM.PURGE", p, new(struct{})) })
+}
+
+func (l *link) purgeBefore(ctx context.Context, subject string, seq uint64) error {
+	if seq <= 1 { // nothing comes before, and zero would mean no limit
+		return nil
+	}
+	return l.purge(ctx, purge{Subject: subject, Before: seq})
 }

@@ -3,7 +3,6 @@ package jetstream
 import (
 	"context"
 	"errors"
-	"strings"
 	"time"
 
 	"github.com/pawl/pawl/middleware/persist/storage"
@@ -18,15 +17,46 @@ const (
 	minLog = 1 << 20
 )
 
-// discard removes messages after the grace period.
-func (db *DB) discard(p purge) {
-	db.janitor.later(grace, func(ctx context.Context) error { return db.purge(ctx, p) })
+// chore has the janitor do something in a while, given the journal as it is then.
+// A stream that has gone back to an older copy needs what had been dropped since, so
+// a chore removes nothing that the moment refers to.
+func (db *DB) chore(d time.Duration, do func(context.Context, moment) error) {
+	db.janitor.later(d, func(ctx context.Context) error {
+		if db.abandoned() != nil { // which has been reported
+			return nil
+		}
+		at, err := db.refresh(ctx, false)
+		if err != nil {
+			return err
+		}
+		return do(ctx, at)
+	})
 }
 
 func (db *DB) discardBlob(id string) {
-	if id != "" {
-		db.discard(purge{Subject: db.blobs + id})
+	if id == "" {
+		return
 	}
+	db.chore(grace, func(ctx context.Context, at moment) error {
+		for listed := range at.blobs {
+			if listed == id {
+				return nil
+			}
+		}
+		return db.purge(ctx, purge{Subject: db.blobs + id})
+	})
+}
+
+func (db *DB) discardIndex(before uint64) {
+	db.chore(grace, func(ctx context.Context, at moment) error {
+		return db.purgeBefore(ctx, db.index, min(before, at.checkpoint()))
+	})
+}
+
+func (db *DB) discardLog(before uint64) {
+	db.chore(grace, func(ctx context.Context, at moment) error {
+		return db.purgeBefore(ctx, db.log, min(before, at.Base.Cut))
+	})
 }
 
 // retract discards the blob of a write that failed, unless it may yet take effect.
@@ -40,20 +70,16 @@ func (m moment) isDue() bool { return m.tip.total > m.Base.Total+max(minLog, m.B
 
 func (db *DB) compactIfDue() {
 	if db.known().isDue() {
-		db.janitor.later(0, db.compact)
+		db.chore(0, db.compact)
 	}
 }
 
 // compact moves the records that are still wanted into a new base, so that the log
 // can be cut. A batch mixes stores, and a quiet or unopened store never drops its
 // records, so without this one of them would pin the whole log.
-func (db *DB) compact(ctx context.Context) error {
-	if !db.known().isDue() {
+func (db *DB) compact(ctx context.Context, start moment) error {
+	if !start.isDue() {
 		return nil
-	}
-	start, err := db.refresh(ctx, false)
-	if err != nil || !start.isDue() {
-		return err
 	}
 	packer := newPacker(db.link)
 	if err := db.rebase(ctx, start, packer); err != nil {
@@ -63,9 +89,11 @@ func (db *DB) compact(ctx context.Context) error {
 		}
 		return err
 	}
-	db.discard(purge{Subject: db.log, Before: start.tip.seq}) // the last stays, to be expected by the next
+	db.discardLog(start.tip.seq) // the last stays, to be expected by the next
 	db.discardBlob(start.Base.ID)
-	db.janitor.later(grace, func(ctx context.Context) error { return db.sweep(ctx, start.Base.Cut) })
+	if floor := start.Base.Cut; floor != 0 {
+		db.chore(grace, func(ctx context.Context, at moment) error { return db.sweep(ctx, at, min(floor, at.Base.Floor)) })
+	}
 	return nil
 }
 
@@ -101,10 +129,8 @@ func (db *DB) rebase(ctx context.Context, start moment, p *packer) error {
 
 // sweep removes the blobs from before floor that the catalog does not list: those
 // of compacted batches and old checkpoints, and those that a crash left behind.
-func (db *DB) sweep(ctx context.Context, floor uint64) error {
-	if floor == 0 {
-		return nil
-	}
+// None of them can be listed later: see checkFloor.
+func (db *DB) sweep(ctx context.Context, at moment, floor uint64) error {
 	var info struct {
 		State struct{ Subjects map[string]uint64 }
 	}
@@ -113,21 +139,12 @@ func (db *DB) sweep(ctx context.Context, floor uint64) error {
 	}); err != nil {
 		return err
 	}
-	at, err := db.refresh(ctx, false)
-	if err != nil || at.Base.Floor < floor {
-		return err
-	}
-	listed := map[string]bool{at.Base.ID: true}
-	for _, s := range at.Stores {
-		for _, snapshot := range s.Snapshots {
-			listed[snapshot.Blob.ID] = true
-		}
+	for id := range at.blobs {
+		delete(info.State.Subjects, db.blobs+id)
 	}
 	for subject := range info.State.Subjects {
-		if !listed[strings.TrimPrefix(subject, db.blobs)] {
-			if err := db.purge(ctx, purge{Subject: subject, Before: floor}); err != nil {
-				return err
-			}
+		if err := db.purgeBefore(ctx, subject, floor); err != nil {
+			return err
 		}
 	}
 	return nil
