@@ -28,9 +28,9 @@ type Limits struct{ Bytes, Depth int }
 // Form is the way that values of one type are stored as JSON. It writes what
 // encoding/json reads, but refuses whatever would come back different.
 type Form struct {
-	root        *shape
-	limits      Limits
-	collections bool // the type holds one
+	root    *shape
+	limits  Limits
+	lenient bool // the type holds a collection or an array; see CheckDecoded
 }
 
 // shape is what a Form knows of one type.
@@ -93,7 +93,7 @@ func (p *planner) plan(in *info, at string) *shape {
 	case in.isTime:
 		return s
 	case in.collection != nil:
-		p.form.collections = true
+		p.form.lenient = true
 	case in.marshals() && !reads:
 		p.refuse(at, "has type %v, which can write itself but not read itself: give it an UnmarshalJSON or UnmarshalText method%s", in.typ, orExclude)
 		return s
@@ -113,6 +113,7 @@ func (p *planner) plan(in *info, at string) *shape {
 		s.key, s.elem = p.planKey(in, at), p.plan(in.elem(), at+"[]")
 		s.safe = s.key.safe && s.elem.safe
 	case in.indexed():
+		p.form.lenient = p.form.lenient || in.kind == reflect.Array
 		s.elem = p.plan(in.elem(), at+"[]")
 		s.safe = s.elem.safe
 	case in.kind == reflect.Pointer:

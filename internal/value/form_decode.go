@@ -9,11 +9,12 @@ import (
 	"strings"
 )
 
-// CheckKeys returns an error if data, which has been decoded into the form's type
-// with unknown fields disallowed, has one all the same. That option does not reach
-// the elements of collections.
-func (f *Form) CheckKeys(data []byte) error {
-	if !f.collections {
+// CheckDecoded returns an error for what encoding/json passes over when it decodes
+// data into the form's type, even with unknown fields disallowed: such a field in
+// the elements of a collection, a null where the type has no nil, and the surplus
+// elements of an array.
+func (f *Form) CheckDecoded(data []byte) error {
+	if !f.lenient && !bytes.Contains(data, []byte("null")) {
 		return nil
 	}
 	d := json.NewDecoder(bytes.NewReader(data))
@@ -22,39 +23,59 @@ func (f *Form) CheckKeys(data []byte) error {
 	if err := d.Decode(&tree); err != nil {
 		return err
 	}
-	return checkKeys(tree, f.root)
+	if fault := checkDecoded(tree, f.root); fault != nil {
+		return fault
+	}
+	return nil
 }
 
-func checkKeys(tree any, s *shape) error {
+// checkDecoded's paths have [] for any element, since a key may be a secret.
+func checkDecoded(tree any, s *shape) *Unstorable {
 	if s.own {
 		return nil
 	}
 	if s.kind == reflect.Pointer && tree != nil {
-		return checkKeys(tree, s.elem)
+		return checkDecoded(tree, s.elem)
 	}
 	switch tree := tree.(type) {
+	case nil:
+		if !s.refers() && s.collection == nil {
+			return &Unstorable{Reason: fmt.Sprintf("is null, which the type %v cannot hold", s.typ)}
+		}
 	case []any:
+		if s.kind == reflect.Array && len(tree) > s.typ.Len() {
+			return &Unstorable{Reason: fmt.Sprintf("has %d elements, more than the type %v can hold", len(tree), s.typ)}
+		}
 		for i := 0; i < len(tree) && s.elem != nil; i++ {
-			if err := checkKeys(tree[i], s.elem); err != nil {
-				return err
+			if fault := checkDecoded(tree[i], s.elem); fault != nil {
+				return fault.within("[]")
 			}
 		}
 	case map[string]any:
 		for key, child := range tree {
-			inner := s.elem
+			inner, step := s.elem, "[]"
 			if inner == nil {
 				i := s.partNamed(key)
 				if i < 0 {
-					return fmt.Errorf("json: unknown field %q", key)
+					return &Unstorable{Reason: fmt.Sprintf("has the unknown field %q", key)}
 				}
-				inner = s.parts[i].shape
+				inner, step = s.parts[i].shape, s.parts[i].name
 			}
-			if err := checkKeys(child, inner); err != nil {
-				return err
+			if fault := checkDecoded(child, inner); fault != nil {
+				return fault.within(step)
 			}
 		}
 	}
 	return nil
+}
+
+// within puts a step before the path.
+func (u *Unstorable) within(step string) *Unstorable {
+	if u.Path != "" && u.Path[0] != '[' {
+		step += "."
+	}
+	u.Path = step + u.Path
+	return u
 }
 
 // partNamed finds the part that encoding/json would decode a key into, or gives -1.

@@ -102,16 +102,14 @@ func pointerTo(t reflect.Type, v any) any {
 	return p.Interface()
 }
 
-// decode fills in what into points to. A field that it has no place for is an
-// error, since the field would be dropped for good by the next snapshot.
+// decode fills in what into points to. A value that it has no place for is an
+// error, since the value would be dropped for good by the next snapshot.
 func (c *coder) decode(p *storage.Payload, into any) error {
 	if err := unmarshal(c.codec, p, into); err != nil {
 		return err
 	}
 	if c.form != nil {
-		if err := c.form.CheckKeys(p.Data); err != nil {
-			return errors.New(wire.Explain(err))
-		}
+		return c.form.CheckDecoded(p.Data)
 	}
 	return nil
 }

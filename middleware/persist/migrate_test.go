@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -88,6 +89,24 @@ func TestAFieldIsNeverDroppedWithoutAMigration(t *testing.T) {
 		assert.ErrorIs(t, err, persist.ErrIncompatible)
 		assert.ErrorContains(t, err, `unknown field "N"`)
 	}
+}
+
+func TestAValueThatDecodingWouldPassOverIsRefused(t *testing.T) {
+	type row[T any] struct{ V T }
+	a := start(t)
+	open(a, "null", row[[]row[*int]]{[]row[*int]{{nil}}})
+	open(a, "array", row[[3]int]{[3]int{1, 2, 3}})
+	open(a, "nil", row[[]int]{})
+	a = a.restart()
+
+	err := refusal(a, "null", row[[]row[int]]{})
+	assert.ErrorIs(t, err, persist.ErrIncompatible)
+	assert.ErrorContains(t, err, "V[].V is null, which the type int cannot hold")
+	assert.ErrorContains(t, refusal(a, "nil", row[time.Time]{}), "V is null")
+	assert.ErrorContains(t, refusal(a, "array", row[[2]int]{}), "V has 3 elements, more than the type [2]int can hold")
+
+	assert.Equal(t, [4]int{1, 2, 3, 0}, open(a, "array", row[[4]int]{}).State().V)
+	assert.Zero(t, open(a, "nil", row[immutable.List[int]]{}).State().V.Len())
 }
 
 type Increase struct {

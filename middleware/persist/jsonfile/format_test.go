@@ -102,6 +102,7 @@ func TestMistakesAreExplainedAndLeftAsTheyAre(t *testing.T) {
 		{edit(`"state"`, `"stat"`), storage.ErrDamaged, `unknown field "stat"`},
 		{edit(`"Lines"`, `"Line"`), persist.ErrIncompatible, `unknown field "Line"`},
 		{edit(`"café <&> 😀"`, `7`), persist.ErrIncompatible, "field Lines is a JSON number that does not fit the type string"},
+		{edit(`"café <&> 😀"`, `null`), persist.ErrIncompatible, "Lines[] is null, which the type string cannot hold"},
 		{`{"pawl":1,"stores":` + strings.Repeat("[", 100_000), storage.ErrDamaged, "exceeded max depth"},
 	} {
 		path := fileOf(t, c.content)
