@@ -17,7 +17,7 @@ import (
 // replica is what a journal does besides when other nodes share its back end.
 //
 // It has no lock. The provider's own keeps the follower, the writer, CatchUp and
-// the opening of stores apart: see [mvu.Provider.Absorb].
+// the opening of stores apart: see [mvu.Provider.Replicate].
 type replica struct {
 	j       *Journal
 	backend storage.Shared
@@ -37,6 +37,9 @@ type point struct {
 	state any
 	seq   uint64
 	tally
+	// voidUpTo is a Seq up to which any later record of the store has been deleted.
+	// The back end's log has them all the same, and this node may be yet to meet them.
+	voidUpTo uint64
 }
 
 // start begins to follow the other nodes from a Seq.
@@ -205,7 +208,7 @@ func (r *replica) checkSize(record *storage.Record) error {
 func (r *replica) published(s *store, c *mvu.Call) {
 	r.last.Store(c.Seq())
 	if c.Seq() == s.written { // the last of its batch, so the tally is of this state
-		s.shown = point{c.Next(), s.written, s.tally}
+		s.shown = point{state: c.Next(), seq: s.written, tally: s.tally}
 	}
 }
 

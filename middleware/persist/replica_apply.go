@@ -72,7 +72,7 @@ func (r *replica) arrivals(commit []storage.Record) (all []arrival) {
 	latest := map[*store]int{}
 	for _, record := range commit {
 		s := r.j.named(record.Store)
-		if s == nil || s.stopped != nil || record.Seq <= s.written {
+		if s == nil || s.stopped != nil || record.Seq <= max(s.written, s.shown.voidUpTo) {
 			continue
 		}
 		a, prev := arrival{store: s, record: record, after: s.tally}, s.written
@@ -142,7 +142,7 @@ func (r *replica) commit(replicate replicator, through uint64, all []arrival) er
 	defer r.j.mu.Unlock()
 	for _, a := range all {
 		a.written, a.tally = a.record.Seq, a.after
-		a.shown = point{states[a.store], a.written, a.tally}
+		a.shown = point{state: states[a.store], seq: a.written, tally: a.tally}
 	}
 	return nil
 }

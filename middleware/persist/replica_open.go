@@ -21,6 +21,8 @@ type reading struct {
 	base *storage.Snapshot
 	tail []storage.Record
 	err  error
+
+	voidUpTo uint64 // see point
 }
 
 func (s *store) readFrom(v storage.View) *reading {
@@ -73,15 +75,21 @@ func (r *replica) tryOpen(s *store, restore func(state any, seq uint64) error) e
 		if head, err = v.Head(); err != nil {
 			return err
 		}
-		if latest = s.readFrom(v); latest.err != nil || latest.written <= r.last.Load() {
+		latest = s.readFrom(v)
+		if latest.voidUpTo = head.Last; latest.err != nil || latest.written <= r.last.Load() {
 			return latest.err
 		}
 		// The store must not show its half of a commit whose other half is still to come.
 		cut, err := r.consistentUpTo(v)
-		if err == nil && cut < latest.written {
-			past = s.readFrom(pastView{v, cut})
+		if err != nil || cut >= latest.written {
+			return err
 		}
-		return err
+		past = s.readFrom(pastView{v, cut})
+		for next, err := range v.Records(storage.Filter{Store: s.handle.Name(), From: cut + 1}) {
+			past.voidUpTo = next.Seq - 1
+			return err
+		}
+		return nil
 	}); err != nil {
 		return err
 	}
@@ -96,7 +104,7 @@ func (r *replica) tryOpen(s *store, restore func(state any, seq uint64) error) e
 		}
 	}
 	s.written, s.tally, s.tried = latest.written, latest.tally, latest.tally
-	s.shown = point{state, s.written, s.tally}
+	s.shown = point{state: state, seq: s.written, tally: s.tally, voidUpTo: latest.voidUpTo}
 
 	if len(r.j.byHandle) > 0 { // the Seqs in between are left for the commits that have them
 		return restore(state, min(s.written, r.last.Load()))

@@ -43,3 +43,26 @@ func TestAMigrationThatIsOvertakenStartsAgain(t *testing.T) {
 	assert.Empty(t, overtakers)
 	assert.Len(t, h.log, 3, "two commands, and one migration")
 }
+
+func TestALaggingNodeDoesNotReviveADeletedStore(t *testing.T) {
+	for name, opensInThePast := range map[string]bool{"at the latest": false, "in the past": true} {
+		t.Run(name, func(t *testing.T) {
+			h := newHub(t)
+			a, b := h.join(), h.join()
+			stock, cart := a.counter("stock"), a.counter("cart")
+			b.counter("stock")
+			send(t, cart, Add{By: 100})
+			require.NoError(t, cart.Close())
+			require.NoError(t, a.journal.Delete(t.Context(), "cart"))
+			var want Counter
+			if cart = a.counter("cart"); opensInThePast {
+				require.NoError(t, mvu.DispatchAll(t.Context(), mvu.To(stock, Add{By: -1}), mvu.To(cart, Add{By: 1})))
+				want.N = 1
+			}
+
+			reopened := b.counter("cart")
+			b.catchUp()
+			assert.Equal(t, want, reopened.State())
+		})
+	}
+}
