@@ -7,6 +7,7 @@ import (
 	"errors"
 	"maps"
 	"slices"
+	"time"
 
 	"github.com/pawl/pawl/middleware/persist/storage"
 )
@@ -39,9 +40,37 @@ type shelf struct {
 	Deleted bool `json:"deleted,omitempty"`
 }
 
+// snapshot is a [storage.Snapshot] whose Data is in a blob. It lists the fields
+// itself, so that a change to that type cannot change the format unnoticed.
 type snapshot struct {
-	storage.Snapshot // without its Data
-	Blob             blob
+	Seq            uint64    `json:"seq"`
+	Version        int       `json:"version,omitempty"`
+	Time           time.Time `json:"time"`
+	Count          uint64    `json:"count,omitempty"`
+	Bytes          uint64    `json:"bytes,omitempty"`
+	CommandSecrets string    `json:"commandSecrets,omitempty"`
+	Codec          string    `json:"codec,omitempty"`
+	Key            string    `json:"key,omitempty"`
+	Secrets        string    `json:"secrets,omitempty"`
+	Sum            uint32    `json:"sum"`
+	Blob           blob      `json:"blob"`
+}
+
+func snapshotOf(s *storage.Snapshot, data blob) snapshot {
+	return snapshot{
+		Seq: s.Seq, Version: s.Version, Time: s.Time, Count: s.Count, Bytes: s.Bytes, CommandSecrets: s.CommandSecrets,
+		Codec: s.Codec, Key: s.Key, Secrets: s.Secrets, Sum: s.Sum, Blob: data,
+	}
+}
+
+func (s *snapshot) id() storage.SnapshotID { return storage.SnapshotID{Seq: s.Seq, Version: s.Version} }
+
+// of undoes snapshotOf.
+func (s *snapshot) of(store string, data []byte) storage.Snapshot {
+	return storage.Snapshot{
+		Store: store, SnapshotID: s.id(), Time: s.Time, Count: s.Count, Bytes: s.Bytes, CommandSecrets: s.CommandSecrets,
+		Payload: storage.Payload{Codec: s.Codec, Key: s.Key, Secrets: s.Secrets, Data: data}, Sum: s.Sum,
+	}
 }
 
 // base is the records that were still wanted when the log was last compacted, or

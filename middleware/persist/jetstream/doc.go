@@ -8,14 +8,9 @@
 //	p := mvu.NewProvider(mvu.Use(persist.New(db)))
 //	defer p.Close() // closes db, but not nc
 //
-// Consensus and replication are JetStream's. A journal is one stream, PAWL_name,
-// with these subjects under pawl.name.epoch, where the epoch is drawn at random
-// when the stream is created:
-//
-//	log      a message for each batch of records
-//	index    changes to the catalog, which lists snapshots and dropped history
-//	ping     empty messages, whose acknowledgement shows that a read is current
-//	blob.id  the chunks of a snapshot, of compacted records or of a large batch
+// Consensus and replication are JetStream's. A journal is one stream, PAWL_name.
+// Its log has a message for each batch of records, and its index has the catalog of
+// snapshots and dropped history. docs/replication.md describes the format.
 //
 // The log and the index are chains. Each message names the one before it, and is
 // published only on condition that that one is still the last. So a write can be

@@ -11,7 +11,15 @@ import (
 
 	"github.com/nats-io/nats.go"
 
+	"github.com/pawl/pawl/middleware/persist/internal/fault"
 	"github.com/pawl/pawl/middleware/persist/storage"
+)
+
+// format is the version of the stream's layout. It is in the stream's metadata, for
+// Open, and after the mark that starts each message of a chain, for a running node.
+const (
+	format = 1
+	mark   = 'P'
 )
 
 const (
@@ -46,17 +54,22 @@ func (m *message) follows(prev *message) bool { return m.prev == prev.seq && m.p
 
 func (m *message) encode() []byte {
 	b := make([]byte, 0, 64+len(m.body))
-	b = appendNumbers(b, m.id, m.prev, m.prevID, m.after, m.last, m.total, m.checkpoint, bit(m.spilled))
+	b = appendNumbers(b, mark, format, m.id, m.prev, m.prevID, m.after, m.last, m.total, m.checkpoint, bit(m.spilled))
 	return append(b, m.body...)
 }
 
 func (l *link) decode(s stored) (*message, error) {
 	d := decoder{rest: s.data}
+	marked, stored := d.number() == mark, d.number()
+	if marked && stored > format {
+		return nil, fault.Errorf(storage.ErrNewer, "jetstream: message %d of stream %s has format %d, and this program reads format %d: use a newer program",
+			s.seq, l.stream, stored, format)
+	}
 	m := &message{
 		seq: s.seq, id: d.number(), prev: d.number(), prevID: d.number(),
 		after: d.number(), last: d.number(), total: d.number(), checkpoint: d.number(), spilled: d.number() == 1,
 	}
-	if m.body = d.rest; d.failed || m.prev >= m.seq || m.checkpoint >= m.seq {
+	if m.body = d.rest; d.failed || !marked || stored != format || m.prev >= m.seq || m.checkpoint >= m.seq {
 		return nil, l.damaged("message %d is not Pawl's", s.seq)
 	}
 	return m, nil

@@ -1,6 +1,7 @@
 package jetstream
 
 import (
+	"errors"
 	"testing"
 	"time"
 
@@ -11,7 +12,7 @@ import (
 )
 
 // Streams outlive programs, so these bytes must not change within a format.
-const golden = "\x07\x02\x09\x04\x05\x20\x00\x00" + "\x05\x03\x05\x01\x64\x01\x02\x2a" + "\x01s\x03Add\x01c\x01k\x02[]\x02{}"
+const golden = "P\x01" + "\x07\x02\x09\x04\x05\x20\x00\x00" + "\x05\x03\x05\x01\x64\x01\x02\x2a" + "\x01s\x03Add\x01c\x01k\x02[]\x02{}"
 
 func TestTheFormatOfABatch(t *testing.T) {
 	records := []storage.Record{{
@@ -34,6 +35,13 @@ func TestTheFormatOfABatch(t *testing.T) {
 	}
 }
 
+func TestAMessageOfAnotherFormatIsRefused(t *testing.T) {
+	for start, kind := range map[string]error{"P\x02": storage.ErrNewer, "P\x00": storage.ErrDamaged, "Q\x01": storage.ErrDamaged, "Q\x02": storage.ErrDamaged} {
+		_, err := new(link).decode(stored{seq: 3, data: []byte(start + golden[2:])})
+		assert.ErrorIs(t, err, kind, "%q", start)
+	}
+}
+
 func FuzzDecode(f *testing.F) {
 	f.Add([]byte(golden))
 	f.Add([]byte("\xff\xff\xff\xff\xff\xff\xff\xff\xff\xff\xff"))
@@ -43,7 +51,7 @@ func FuzzDecode(f *testing.F) {
 		if err == nil {
 			_, err = l.decodeRecords(m.body)
 		}
-		if err != nil {
+		if err != nil && !errors.Is(err, storage.ErrNewer) {
 			assert.ErrorIs(t, err, storage.ErrDamaged)
 		}
 	})

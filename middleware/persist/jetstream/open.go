@@ -8,6 +8,7 @@ import (
 	"io/fs"
 	"regexp"
 	"slices"
+	"strconv"
 
 	"github.com/nats-io/nats.go"
 	natsjs "github.com/nats-io/nats.go/jetstream"
@@ -16,11 +17,10 @@ import (
 	"github.com/pawl/pawl/middleware/persist/storage"
 )
 
-// The keys of a stream's metadata, and the layout that this package writes.
+// The keys of a stream's metadata.
 const (
 	formatKey = "pawl.format"
 	epochKey  = "pawl.epoch"
-	format    = "1"
 )
 
 var validName = regexp.MustCompile(`^[A-Za-z0-9_-]{1,128}$`)
@@ -140,7 +140,7 @@ func newConfig(name, epoch string, replicas int) natsjs.StreamConfig {
 		Replicas:    replicas,
 		AllowDirect: true,
 		RePublish:   &natsjs.RePublish{Source: s.log, Destination: s.news},
-		Metadata:    map[string]string{formatKey: format, epochKey: epoch},
+		Metadata:    map[string]string{formatKey: strconv.Itoa(format), epochKey: epoch},
 	}
 }
 
@@ -149,8 +149,8 @@ func (l *link) adopt(c *natsjs.StreamConfig) error {
 	switch stored := c.Metadata[formatKey]; {
 	case stored == "" || !validName.MatchString(c.Metadata[epochKey]):
 		return fault.Errorf(storage.ErrForeign, "jetstream: stream %s is not a Pawl journal: choose another name, or delete it and let Open create it", l.stream)
-	case stored != format:
-		return fault.Errorf(storage.ErrNewer, "jetstream: stream %s has format %.20q, and this program reads format %s: use a newer program", l.stream, stored, format)
+	case stored != strconv.Itoa(format):
+		return fault.Errorf(storage.ErrNewer, "jetstream: stream %s has format %.20q, and this program reads format %d: use a newer program", l.stream, stored, format)
 	case !c.AllowDirect:
 		return l.unsuitable("allow_direct", "true")
 	}

@@ -21,7 +21,7 @@ func (db *DB) Save(ctx context.Context, s storage.Snapshot, drop storage.Drop) e
 // SaveAfter implements [storage.Shared].
 func (db *DB) SaveAfter(ctx context.Context, seen []storage.Snapshot, s storage.Snapshot, drop storage.Drop) error {
 	return db.save(ctx, s, drop, func(now *shelf) bool {
-		return slices.EqualFunc(now.Snapshots, seen, func(a snapshot, b storage.Snapshot) bool { return a.SnapshotID == b.SnapshotID })
+		return slices.EqualFunc(now.Snapshots, seen, func(a snapshot, b storage.Snapshot) bool { return a.id() == b.SnapshotID })
 	})
 }
 
@@ -29,7 +29,7 @@ func (db *DB) save(ctx context.Context, s storage.Snapshot, drop storage.Drop, e
 	if err := db.ready(ctx); err != nil {
 		return err
 	}
-	saved, err := db.stow(ctx, randomName(), s)
+	saved, err := db.stow(ctx, &s)
 	var gone []snapshot
 	if err == nil {
 		err = db.update(ctx, func(at moment) (*catalog, error) {
@@ -58,10 +58,9 @@ func (db *DB) save(ctx context.Context, s storage.Snapshot, drop storage.Drop, e
 func one(store string, s *shelf) map[string]*shelf { return map[string]*shelf{store: s} }
 
 // stow uploads a snapshot's data.
-func (db *DB) stow(ctx context.Context, id string, s storage.Snapshot) (snapshot, error) {
-	b, err := db.upload(ctx, id, s.Data)
-	s.Data = nil
-	return snapshot{s, b}, err
+func (db *DB) stow(ctx context.Context, s *storage.Snapshot) (snapshot, error) {
+	b, err := db.upload(ctx, randomName(), s.Data)
+	return snapshotOf(s, b), err
 }
 
 // checkFloor refuses a blob that took so long to upload that it may be swept away.
@@ -75,14 +74,14 @@ func (db *DB) checkFloor(at moment, b blob) error {
 // put adds a snapshot, and returns those that go.
 func (s *shelf) put(added snapshot, drop storage.Drop) (gone []snapshot) {
 	s.Snapshots = slices.DeleteFunc(s.Snapshots, func(old snapshot) bool {
-		goes := old.SnapshotID == added.SnapshotID || slices.Contains(drop.Snapshots, old.SnapshotID)
+		goes := old.id() == added.id() || slices.Contains(drop.Snapshots, old.id())
 		if goes {
 			gone = append(gone, old)
 		}
 		return goes
 	})
 	s.Snapshots = append(s.Snapshots, added)
-	slices.SortFunc(s.Snapshots, func(a, b snapshot) int { return a.Compare(b.SnapshotID) })
+	slices.SortFunc(s.Snapshots, func(a, b snapshot) int { return a.id().Compare(b.id()) })
 	s.Dropped, s.Deleted = max(s.Dropped, drop.Records), false
 	return gone
 }
@@ -205,10 +204,10 @@ func (db *DB) fillWith(ctx context.Context, e storage.Entry, p *packer, change *
 	if e.Record != nil {
 		return p.add(ctx, e.Record)
 	}
-	saved, err := db.stow(ctx, randomName(), *e.Snapshot)
-	shelf := change.shelf(saved.Store)
+	saved, err := db.stow(ctx, e.Snapshot)
+	shelf := change.shelf(e.Snapshot.Store)
 	shelf.put(saved, storage.Drop{})
-	change.Stores[saved.Store], change.Highest = shelf, max(change.Highest, saved.Seq)
+	change.Stores[e.Snapshot.Store], change.Highest = shelf, max(change.Highest, saved.Seq)
 	return err
 }
 

@@ -56,16 +56,16 @@ func (v *view) Stores() (names []string, err error) {
 
 func (v *view) Snapshots(store string) (all []storage.Snapshot, err error) {
 	for _, s := range v.shelf(store).Snapshots {
-		all = append(all, s.Snapshot)
+		all = append(all, s.of(store, nil))
 	}
 	return all, nil
 }
 
-func (v *view) Snapshot(store string, id storage.SnapshotID) (_ storage.Snapshot, err error) {
+func (v *view) Snapshot(store string, id storage.SnapshotID) (storage.Snapshot, error) {
 	for _, s := range v.shelf(store).Snapshots {
-		if s.SnapshotID == id {
-			s.Data, err = v.db.download(v.ctx, s.Blob)
-			return s.Snapshot, v.explain(err)
+		if s.id() == id {
+			data, err := v.db.download(v.ctx, s.Blob)
+			return s.of(store, data), v.explain(err)
 		}
 	}
 	return storage.Snapshot{}, fault.Errorf(fs.ErrNotExist, "jetstream: there is no snapshot of store %q at seq %d", store, id.Seq)
