@@ -36,7 +36,7 @@ func TestWhatIsNotAJournalIsRefusedAndLeftAlone(t *testing.T) {
 
 func TestAJSONFileWorksAsAJournalDoes(t *testing.T) {
 	t.Chdir(t.TempDir())
-	open := func(path string) *jsonfile.File {
+	open := func(path string) *jsonfile.DB {
 		f, err := jsonfile.Open(path)
 		require.NoError(t, err)
 		return f

@@ -11,16 +11,25 @@ import (
 )
 
 // Option configures a [Journal]. A mistake in one is reported by NewStore.
-type Option func(*Journal) error
+type Option func(*config) error
+
+// config is what a journal's options say.
+type config struct {
+	codec Codec // nil for JSON
+	ring  *seal.Ring
+	every uint64 // zero for the default
+	keep  retention
+	optIn bool
+}
 
 // UseCodec replaces JSON. Data that is already stored as JSON is still read, and
 // converted. Tools can then show the data only as bytes.
 func UseCodec(codec Codec) Option {
-	return func(j *Journal) error {
+	return func(c *config) error {
 		if nameOf(codec) == "" {
 			return errors.New("persist: UseCodec needs a codec with a name: leave the option out for JSON")
 		}
-		j.codec = codec
+		c.codec = codec
 		return nil
 	}
 }
@@ -31,8 +40,8 @@ func UseCodec(codec Codec) Option {
 // A store that was written in the clear, or under one of the old keys, is saved
 // under key when it is opened, and its history is dropped.
 func Encrypt(key []byte, old ...[]byte) Option {
-	return func(j *Journal) (err error) {
-		if j.ring, err = seal.NewRing(append([][]byte{key}, old...)...); err != nil {
+	return func(c *config) (err error) {
+		if c.ring, err = seal.NewRing(append([][]byte{key}, old...)...); err != nil {
 			return fmt.Errorf("persist: Encrypt: %w", err)
 		}
 		return nil
@@ -43,11 +52,11 @@ func Encrypt(key []byte, old ...[]byte) Option {
 // commands, which bounds what is replayed after a crash. The default is 1,000,
 // or more while the commands are much smaller, taken together, than the state.
 func SnapshotEvery(commands int) Option {
-	return func(j *Journal) error {
+	return func(c *config) error {
 		if commands < 1 {
 			return fmt.Errorf("persist: SnapshotEvery(%d): pass a positive number", commands)
 		}
-		j.every = uint64(commands)
+		c.every = uint64(commands)
 		return nil
 	}
 }
@@ -57,11 +66,11 @@ func SnapshotEvery(commands int) Option {
 // until the next snapshots. The default is 100,000 commands and 64 MiB. Restoring
 // needs none of it.
 func KeepHistory(commands int, bytes int64) Option {
-	return func(j *Journal) error {
+	return func(c *config) error {
 		if commands < 0 || bytes < 0 {
 			return fmt.Errorf("persist: KeepHistory(%d, %d): pass numbers that are not negative", commands, bytes)
 		}
-		j.keep = retention{uint64(commands), uint64(bytes)}
+		c.keep = retention{uint64(commands), uint64(bytes)}
 		return nil
 	}
 }
@@ -69,8 +78,8 @@ func KeepHistory(commands int, bytes int64) Option {
 // OptIn makes a journal take only the stores that name it with [In]. It is for a
 // provider's second journal.
 func OptIn() Option {
-	return func(j *Journal) error {
-		j.optIn = true
+	return func(c *config) error {
+		c.optIn = true
 		return nil
 	}
 }

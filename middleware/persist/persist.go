@@ -11,7 +11,6 @@ import (
 	"sync/atomic"
 
 	"github.com/pawl/pawl/middleware/persist/internal/fault"
-	"github.com/pawl/pawl/middleware/persist/internal/seal"
 	"github.com/pawl/pawl/middleware/persist/storage"
 	"github.com/pawl/pawl/mvu"
 )
@@ -22,11 +21,7 @@ import (
 type Journal struct {
 	backend storage.Backend
 	replica *replica // nil unless other nodes share the back end
-	codec   Codec    // nil for JSON
-	ring    *seal.Ring
-	every   uint64 // zero for the default
-	keep    retention
-	optIn   bool
+	config
 	invalid error
 	used    atomic.Bool // by a provider
 	shared  atomic.Bool // by more than one
@@ -66,7 +61,7 @@ var _ interface {
 func New(backend storage.Backend, opts ...Option) *Journal {
 	j := &Journal{
 		backend:  backend,
-		keep:     retention{commands: 100_000, bytes: 64 << 20},
+		config:   config{keep: retention{commands: 100_000, bytes: 64 << 20}},
 		byHandle: map[*mvu.Handle]*store{},
 		wholes:   map[*mvu.Call]bool{},
 		byName:   map[string]*store{},
@@ -79,7 +74,7 @@ func New(backend storage.Backend, opts ...Option) *Journal {
 	}
 	for _, opt := range opts {
 		if opt != nil {
-			j.invalid = errors.Join(j.invalid, opt(j))
+			j.invalid = errors.Join(j.invalid, opt(&j.config))
 		}
 	}
 	return j

@@ -20,9 +20,9 @@ import (
 	"github.com/pawl/pawl/mvu"
 )
 
-// File is a JSON file that is open for writing. It is a [storage.Backend]: pass
+// DB is a JSON file that is open for writing. It is a [storage.Backend]: pass
 // it to persist.New, which takes over closing it.
-type File struct {
+type DB struct {
 	*backend
 	path   string
 	known  []byte // the file as it was last read or written
@@ -31,7 +31,7 @@ type File struct {
 
 type backend = table.Backend
 
-var _ storage.Backend = (*File)(nil)
+var _ storage.Backend = (*DB)(nil)
 
 // Open opens the file at path for writing. If there is none, the first write
 // creates it, for only its owner to read; the folder must exist.
@@ -41,7 +41,7 @@ var _ storage.Backend = (*File)(nil)
 //
 // The error wraps [storage.ErrInUse], [storage.ErrForeign], [storage.ErrDamaged]
 // or [storage.ErrNewer] where one applies, and the file is then left as it was.
-func Open(path string) (*File, error) {
+func Open(path string) (*DB, error) {
 	path, exists, err := files.Resolve(path)
 	if err != nil {
 		return nil, fmt.Errorf("jsonfile: %w", err)
@@ -60,44 +60,44 @@ func Open(path string) (*File, error) {
 	if err != nil && (exists || !errors.Is(err, fs.ErrNotExist)) {
 		return nil, errors.Join(err, unlock())
 	}
-	f := &File{path: path, known: r.raw, unlock: sync.OnceValue(unlock)}
-	f.backend = table.New("jsonfile: "+path, data, f.write)
-	return f, nil
+	db := &DB{path: path, known: r.raw, unlock: sync.OnceValue(unlock)}
+	db.backend = table.New("jsonfile: "+path, data, db.write)
+	return db, nil
 }
 
 // Close lets another writer in.
-func (f *File) Close() error { return errors.Join(f.backend.Close(), f.unlock()) }
+func (db *DB) Close() error { return errors.Join(db.backend.Close(), db.unlock()) }
 
-func (f *File) write(data table.Data) error {
+func (db *DB) write(data table.Data) error {
 	text, err := format(data)
 	if err == nil {
-		err = f.replace(text)
+		err = db.replace(text)
 	}
 	if err != nil {
-		return fmt.Errorf("jsonfile: cannot write %s: %w", f.path, err)
+		return fmt.Errorf("jsonfile: cannot write %s: %w", db.path, err)
 	}
-	f.known = text
-	if err := files.SyncFolder(f.path); err != nil {
-		return fault.Errorf(mvu.ErrUnknownOutcome, "jsonfile: the new %s may or may not have reached the disk: %w", f.path, err)
+	db.known = text
+	if err := files.SyncFolder(db.path); err != nil {
+		return fault.Errorf(mvu.ErrUnknownOutcome, "jsonfile: the new %s may or may not have reached the disk: %w", db.path, err)
 	}
 	return nil
 }
 
-func (f *File) replace(text []byte) error {
+func (db *DB) replace(text []byte) error {
 	mode := fs.FileMode(0o600)
-	switch present, info, err := read(f.path); {
+	switch present, info, err := read(db.path); {
 	case errors.Is(err, fs.ErrNotExist):
 	case err != nil:
 		return err
-	case !bytes.Equal(present, f.known):
-		if err := writeAtomically(f.path+".edited", present, mode); err != nil {
+	case !bytes.Equal(present, db.known):
+		if err := writeAtomically(db.path+".edited", present, mode); err != nil {
 			return err
 		}
 		fallthrough
 	default:
 		mode = info.Mode().Perm()
 	}
-	return writeAtomically(f.path, text, mode)
+	return writeAtomically(db.path, text, mode)
 }
 
 // writeAtomically uses one temporary name, which the lock makes safe, so that
