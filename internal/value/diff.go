@@ -15,21 +15,13 @@ func Equal(a, b any) bool {
 	return len(compare(a, b, comparer{rules: byContent})) == 0
 }
 
-// FirstDifference returns the path of the first part in which a and b are not
-// [Equal]. Fields go in the order of declaration, and maps in key order.
-func FirstDifference(a, b any) (path string, differ bool) {
-	return firstPath(compare(a, b, comparer{rules: byContent}))
-}
-
-// Diverges is [FirstDifference] for the results of two runs of one function. It
-// allows for what each run may make anew: funcs, channels and handles need only
-// both be there, errors need the same text, and maps with pointers for keys the
-// same size.
+// Diverges returns the path of the first part in which the results of two runs of
+// one function are not [Equal]. Fields go in the order of declaration, and maps in
+// key order. It allows for what each run may make anew: funcs, channels and handles
+// need only both be there, errors need the same text, and maps with pointers for
+// keys the same size.
 func Diverges(a, b any) (path string, differ bool) {
-	return firstPath(compare(a, b, comparer{rules: byOutcome}))
-}
-
-func firstPath(found []mismatch) (string, bool) {
+	found := compare(a, b, comparer{rules: byOutcome})
 	if len(found) == 0 {
 		return "", false
 	}

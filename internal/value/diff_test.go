@@ -41,7 +41,7 @@ func TestDiff(t *testing.T) {
 	}, lines(sample(), after))
 	assert.Equal(t, []string{"items", "1", "title"}, value.Diff(sample(), after)[0].Keys)
 
-	path, differ := value.FirstDifference(sample(), after)
+	path, differ := value.Diverges(sample(), after)
 	assert.True(t, differ)
 	assert.Equal(t, "Items[1].Title", path)
 
@@ -108,7 +108,7 @@ func TestEqualAtAnyDepth(t *testing.T) {
 	b, last := chain(deep)
 	assert.True(t, value.Equal(a, b))
 	last.N = 1
-	path, _ := value.FirstDifference(a, b)
+	path, _ := value.Diverges(a, b)
 	assert.Len(t, path, len("Next.")*(deep-1)+len("N"))
 }
 

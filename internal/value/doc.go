@@ -2,7 +2,8 @@
 // so that every tool agrees on what a value contains and how its parts are named.
 //
 //   - Masking: [JSON], [Scrub], [CanHoldSecret] and [SecretsOf].
-//   - Comparing: [Equal], [FirstDifference], [Diff] and [Diverges].
+//   - Comparing: [Equal], [Diff] and [Diverges].
+//   - Storing: [FormOf], [UnstoredOf] and [Lost].
 //   - Drafts: [Edit].
 //   - Noticing writes: [Record].
 //   - Estimating memory: [Weigh].

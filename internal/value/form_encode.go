@@ -16,7 +16,7 @@ import (
 // encoding/json it writes an empty slice or map in spite of omitempty, since that
 // would come back nil.
 func (f *Form) Encode(v any) ([]byte, error) {
-	w := storer{limits: f.limits, out: make([]byte, 0, 128)}
+	w := storer{limits: f.limits, output: output{make([]byte, 0, 128)}}
 	if fault := w.write(f.addressable(v), f.root); fault != nil {
 		return nil, fault.located()
 	}
@@ -75,8 +75,8 @@ func (r *refusal) located() *Unstorable {
 
 // storer writes a value, or in form_check.go only examines it.
 type storer struct {
+	output
 	limits Limits
-	out    []byte
 	depth  int
 	seen   int // bytes examined but not written
 }
@@ -245,12 +245,6 @@ func (w *storer) keyName(k reflect.Value, s *shape) (name string, fault *refusal
 		fault.Reason = "has a key that " + fault.Reason
 	}
 	return name, fault
-}
-
-func (w *storer) comma() {
-	if last := w.out[len(w.out)-1]; last != '{' && last != '[' {
-		w.out = append(w.out, ',')
-	}
 }
 
 func (w *storer) checkText(s string) *refusal {

@@ -34,8 +34,18 @@ func encode(v reflect.Value, in *info) json.RawMessage {
 	return e.out
 }
 
+// output is JSON that is being written.
+type output struct{ out []byte }
+
+// comma goes before each element or member, and is left out before the first.
+func (o *output) comma() {
+	if last := o.out[len(o.out)-1]; last != '{' && last != '[' {
+		o.out = append(o.out, ',')
+	}
+}
+
 type encoder struct {
-	out    []byte
+	output
 	inside visited[ref]
 	depth  int
 }
@@ -208,12 +218,6 @@ func (e *encoder) keyName(k reflect.Value, in *info) string {
 	}
 	e.out = e.out[:start]
 	return name
-}
-
-func (e *encoder) comma() {
-	if last := e.out[len(e.out)-1]; last != '{' && last != '[' {
-		e.out = append(e.out, ',')
-	}
 }
 
 func (e *encoder) name(s string) {
