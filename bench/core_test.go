@@ -1,7 +1,6 @@
 package bench
 
 import (
-	"runtime"
 	"strconv"
 	"sync"
 	"sync/atomic"
@@ -58,29 +57,6 @@ func BenchmarkStalledWatch(b *testing.B) {
 		<-stalled
 		return p
 	}, 0, 1)
-}
-
-// BenchmarkManyStores dispatches to one store among 100,000, and weighs the idle ones.
-func BenchmarkManyStores(b *testing.B) {
-	const stores = 100_000
-	heap := func() float64 {
-		var stats runtime.MemStats
-		runtime.GC()
-		runtime.ReadMemStats(&stats)
-		return float64(stats.HeapAlloc)
-	}
-	var perStore float64
-	runTally(b, func(b *testing.B, _ []func(tally)) contender {
-		p, before := newPawlTally(b, nil), heap()
-		for i := range stores {
-			if _, err := mvu.NewStore(p.provider, strconv.Itoa(i), tally{}, mvu.On(reduceTally)); err != nil {
-				b.Fatal(err)
-			}
-		}
-		perStore = (heap() - before) / stores
-		return p
-	}, 0, 1)
-	b.ReportMetric(perStore, "B/store")
 }
 
 type retitle struct {

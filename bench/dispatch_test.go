@@ -1,7 +1,6 @@
 package bench
 
 import (
-	"fmt"
 	"sync"
 	"testing"
 
@@ -120,20 +119,30 @@ func runTally(b *testing.B, newContender maker, observers, goroutines int) {
 	}
 }
 
+func plainPawl(b *testing.B, observers []func(tally)) contender { return newPawlTally(b, observers) }
+
+// BenchmarkDispatch has each contender do the same work. The first of each
+// group is the one that the others are compared with.
 func BenchmarkDispatch(b *testing.B) {
 	contenders := []struct {
-		name string
-		make maker
+		name     string
+		make     maker
+		notifies bool // it can call an observer for every change
 	}{
-		{"mutex", newMutexTally},
-		{"pawl", func(b *testing.B, observers []func(tally)) contender { return newPawlTally(b, observers) }},
+		{"mutex", newMutexTally, true},
+		{"pawl", plainPawl, true},
+		{"actor", newActorTally, true},
+		{"bubbletea", newTeaTally, true},
+		{"statedb", newStateDBTally, false},
 	}
 	for _, work := range []struct {
 		name                  string
 		observers, goroutines int
 	}{{"bare", 0, 1}, {"1-observer", 1, 1}, {"100-observers", 100, 1}, {"64-goroutines", 0, 64}} {
 		for _, c := range contenders {
-			b.Run(fmt.Sprintf("%s/%s", work.name, c.name), func(b *testing.B) { runTally(b, c.make, work.observers, work.goroutines) })
+			if work.observers == 0 || c.notifies {
+				b.Run(work.name+"/"+c.name, func(b *testing.B) { runTally(b, c.make, work.observers, work.goroutines) })
+			}
 		}
 	}
 	b.Run("3-middleware/mutex", func(b *testing.B) { runTally(b, newMutexTally, 0, 1) })

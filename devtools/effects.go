@@ -71,7 +71,7 @@ func (r *Recorder) witnessesOf(e *Effect) (witnesses []any) {
 	h := r.log.history()
 	for _, l := range h.stores {
 		if l.name == e.Store && l.secretive {
-			witnesses = append(witnesses, l.current())
+			witnesses = append(witnesses, l.head)
 		}
 	}
 	id, ok := h.find(e.Cause)

@@ -161,7 +161,7 @@ func (h *history) export(ctx context.Context, effects []Effect, write func(line)
 func (h *history) keptResults() map[uint64]*any {
 	kept, later := map[uint64]*any{}, map[*life]*any{}
 	for _, s := range h.stores {
-		later[s.life] = new(s.current())
+		later[s.life] = new(s.head)
 	}
 	for id, rec := range h.between(0, Latest, true) {
 		if rec.failure != nil {

@@ -8,8 +8,6 @@ import (
 	"math"
 	"slices"
 	"sort"
-
-	"github.com/pawl/pawl/mvu"
 )
 
 // Latest stands for the newest Seq, whichever that is.
@@ -35,16 +33,7 @@ type standing struct {
 	*life
 	closed      bool
 	closedAfter uint64
-	last        *mvu.Call
-	head        any
-}
-
-// current returns a live store's state at the end of the history.
-func (s *standing) current() any {
-	if s.last != nil {
-		return s.last.Next()
-	}
-	return s.head
+	head        any // its state at the end of the history, unless it is from a file
 }
 
 // entries returns the history without its stores, in constant time under the lock.
@@ -85,7 +74,7 @@ func (l *Log) capture(withStores bool) *history {
 // standing copies an open store. The caller holds Recorder.mu, so a first
 // command cannot get as far as its reducer while the state is read.
 func (l *life) standing() standing {
-	s := standing{life: l, last: l.last, head: l.head}
+	s := standing{life: l, head: l.head}
 	if !l.used {
 		s.head, _ = l.handle.State()
 	}

@@ -113,7 +113,7 @@ func (h *history) players(ctx context.Context, stores []standing, id uint64) ([]
 	players, plans := make([]*player, len(stores)), make([]plan, len(stores))
 	seeking := make(map[*life]*plan, len(stores))
 	for i, s := range stores {
-		players[i] = &player{life: s.life, state: s.current()}
+		players[i] = &player{life: s.life, state: s.head}
 		if s.start != nil {
 			players[i].doc = &node{raw: s.start}
 		}

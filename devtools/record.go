@@ -20,8 +20,7 @@ type life struct {
 	order           uint64
 
 	// Guarded by Recorder.mu.
-	last *mvu.Call // its last commit in the tail, whose state is thus not boxed
-	head any       // its state, if it is used and there is no last
+	head any // its state, if it is used
 	used bool
 
 	// Set once, before it joins a segment's closed stores.
@@ -192,13 +191,15 @@ func (r *Recorder) record(f *flight, err error) {
 		records = make([]record, 0, r.segmentEntries())
 	}
 	records = append(records, rec) // past the length that any reader has
+	head := l.head
+	if err == nil {
+		head = c.Next()
+	}
 
 	r.mu.Lock()
 	r.tail.records, r.seq = records, rec.seq
 	r.tail.bytes += size
-	if err == nil {
-		l.last, l.head = c, nil
-	}
+	l.head = head
 	r.announce()
 	r.mu.Unlock()
 	r.trim()

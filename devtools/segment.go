@@ -61,15 +61,8 @@ func (r *Recorder) seal() {
 		full.records = slices.Clone(full.records)
 	}
 	for _, l := range r.touched {
-		head := l.head
-		if l.last != nil {
-			head = l.last.Next()
-		}
-		full.bytes += value.Weigh(l.kept, head, min(stateSamples, commandSamples+l.commits))
+		full.bytes += value.Weigh(l.kept, l.head, min(stateSamples, commandSamples+l.commits))
 		l.touched, l.kept, l.commits = false, nil, 0
-		r.mu.Lock()
-		l.last, l.head = nil, head
-		r.mu.Unlock()
 	}
 	clear(r.touched)
 	r.touched = r.touched[:0]

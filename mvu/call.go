@@ -5,8 +5,10 @@ import (
 	"fmt"
 )
 
-// Call is one command on its way through the middleware. Use it in handlers and
-// hooks; once its outcome is known it no longer changes.
+// Call is one command on its way through the middleware. It is valid until the
+// handlers and hooks for that command, [Call.OnDone] among them, have returned,
+// and is then reused for another. What its methods return stays valid; to hold on
+// to the Call itself, use [Call.Keep].
 type Call struct {
 	ctx     context.Context
 	store   *Handle
@@ -21,6 +23,7 @@ type Call struct {
 	reduced bool // the body holds the result of its present command
 	partial bool // a later call of its commit changes the same store
 	sealed  bool // the handlers have returned
+	kept    bool
 }
 
 // callExtras is what few calls need, kept apart so that the rest stay small.
@@ -148,6 +151,10 @@ func (c *Call) OnDone(fn func(c *Call, err error)) {
 	x := c.extra()
 	x.onDone = append(x.onDone, fn)
 }
+
+// Keep stops the Call from being reused, at the cost of an allocation. Once its
+// outcome is known it no longer changes, and any goroutine may read it.
+func (c *Call) Keep() { c.kept = true }
 
 func (c *Call) extra() *callExtras {
 	if c.extras == nil {

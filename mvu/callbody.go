@@ -17,6 +17,7 @@ type callBody interface {
 	advance() // moves the head on
 	retreat() // moves it back
 	publish(owner goroutine.ID)
+	release() // leaves it to the store for its next command
 }
 
 // typedCall holds a Call and its states in one allocation.
@@ -34,9 +35,21 @@ func (s *Store[S]) newCall(cmd any) (*Call, error) {
 	if err != nil {
 		return nil, err
 	}
-	c := &typedCall[S]{typed: s, rule: r, cmd: cmd, prev: s.head}
-	c.store, c.body = &s.handle, c
+	c := s.spareCall
+	if s.spareCall = nil; c == nil {
+		c = &typedCall[S]{typed: s}
+		c.store, c.body = &s.handle, c
+	}
+	c.rule, c.cmd, c.prev = r, cmd, s.head
+	c.seq, c.reduced, c.partial, c.sealed = 0, false, false, false
 	return &c.Call, nil
+}
+
+func (c *typedCall[S]) release() {
+	var none S
+	c.cmd, c.prev, c.next = nil, none, none
+	c.ctx, c.lineage, c.effect, c.onDone, c.extras = nil, nil, nil, nil, nil
+	c.typed.spareCall = c
 }
 
 func (c *typedCall[S]) name() string    { return c.rule.name }

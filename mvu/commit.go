@@ -113,7 +113,11 @@ func (e *engine) retreat(c *commit) {
 func (e *engine) conclude(c *commit) {
 	if c.journal == nil && len(e.pending) == 0 {
 		e.settle(c, true)
-		clear(c.calls)
+		for i, call := range c.calls {
+			if c.calls[i] = nil; c.err == nil && !call.kept {
+				call.body.release()
+			}
+		}
 		return
 	}
 	queued := new(commit)

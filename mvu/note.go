@@ -15,8 +15,8 @@ type note[S any] struct {
 // newNote queues a note for the caller, who holds mu, to fill in. A store keeps
 // one for reuse, so that an uncontended dispatch allocates none.
 func (s *Store[S]) newNote(owner goroutine.ID) *note[S] {
-	n := s.spare
-	if s.spare = nil; n == nil {
+	n := s.spareNote
+	if s.spareNote = nil; n == nil {
 		n = &note[S]{store: s}
 		n.body = n
 	}
@@ -46,5 +46,5 @@ func (n *note[S]) blame(value any) error {
 
 func (n *note[S]) release() {
 	n.observers, n.called, n.change = nil, 0, Change[S]{}
-	n.store.spare = n
+	n.store.spareNote = n
 }

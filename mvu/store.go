@@ -11,8 +11,9 @@ type Store[S any] struct {
 	head      S // what the next reducer gets; guarded by the head lock
 	state     S // what readers get; written under both locks
 	observers observerList[S]
-	spare     *note[S] // guarded by mu
-	past      *S       // what subscribers are shown during time travel; guarded by mu
+	spareCall *typedCall[S] // guarded by the head lock
+	spareNote *note[S]      // guarded by mu
+	past      *S            // what subscribers are shown during time travel; guarded by mu
 
 	ruleSet[S]
 	initial S

@@ -18,6 +18,7 @@ func (t *telemetry) Wrap(next mvu.Handler) mvu.Handler {
 		began, sender := time.Now(), effectOf(c.Context())
 		ctx, span := t.start(c.Context(), c.Context(), "command "+commandLabel(c), false,
 			storeKey.String(c.Store()), commandKey.String(valid(c.Name())))
+		c.Keep() // for the effects that it starts, or that sent it
 		c.SetContext(context.WithValue(ctx, callKey{}, c))
 		c.OnDone(func(c *mvu.Call, err error) {
 			defer span.End()

@@ -71,6 +71,7 @@ func (h *History[S]) resolve(c *mvu.Call) error {
 		return fmt.Errorf("%w to %s in store %q", ErrEmpty, m.label, h.store.Name())
 	}
 	m.to.Store(&to)
+	c.Keep() // moving outlasts a move that is vetoed further in
 	h.moving = resolved[S]{c, to.timeline}
 	return nil
 }
