@@ -163,6 +163,20 @@ func (c *Call) extra() *callExtras {
 	return c.extras
 }
 
+// plain reports whether the reducer's result is all that a call has led to.
+func (c *Call) plain() bool {
+	return c.reduced && c.effect == nil && c.onDone == nil && c.extras == nil && !c.kept
+}
+
+// panicked describes handlers that did not return. v is what was recovered.
+func (c *Call) panicked(v any) error {
+	c.sealed = true
+	if v == nil {
+		return panicked(v, "reducer or middleware", c.Store(), c.Name())
+	}
+	return panicked(v, "middleware", c.Store(), c.Name())
+}
+
 // reduce is the innermost handler.
 func (c *Call) reduce() (err error) {
 	if c.sealed {

@@ -55,6 +55,7 @@ func TestRewriteReplacesTheCommandForEveryone(t *testing.T) {
 func TestCallIsSealedAfterItsHandler(t *testing.T) {
 	var later func()
 	s := newCounter(t, newProvider(t, mvu.Use(around(func(c *mvu.Call, next mvu.Handler) error {
+		c.Keep()
 		later = func() {
 			assert.ErrorContains(t, next(c), "after its handler returned")
 			assert.ErrorContains(t, c.Rewrite(Add{}), "after its handler returned")

@@ -25,7 +25,8 @@ type typedCall[S any] struct {
 	Call
 	typed      *Store[S]
 	rule       *rule[S]
-	cmd        any // a Command[S]
+	cmd        any // a Command[S]; nil for as long as the route has it
+	route      anyRoute[S]
 	prev, next S
 }
 
@@ -35,32 +36,43 @@ func (s *Store[S]) newCall(cmd any) (*Call, error) {
 	if err != nil {
 		return nil, err
 	}
+	c := s.takeCall()
+	c.rule, c.cmd, c.prev = r, cmd, s.head
+	return &c.Call, nil
+}
+
+func (s *Store[S]) takeCall() *typedCall[S] {
 	c := s.spareCall
 	if s.spareCall = nil; c == nil {
 		c = &typedCall[S]{typed: s}
 		c.store, c.body = &s.handle, c
 	}
-	c.rule, c.cmd, c.prev = r, cmd, s.head
 	c.seq, c.reduced, c.partial, c.sealed = 0, false, false, false
-	return &c.Call, nil
+	return c
 }
 
 func (c *typedCall[S]) release() {
 	var none S
-	c.cmd, c.prev, c.next = nil, none, none
+	c.cmd, c.route, c.prev, c.next, c.sealed = nil, nil, none, none, true
 	c.ctx, c.lineage, c.effect, c.onDone, c.extras = nil, nil, nil, nil, nil
 	c.typed.spareCall = c
 }
 
-func (c *typedCall[S]) name() string    { return c.rule.name }
-func (c *typedCall[S]) dispatched() any { return c.cmd }
-func (c *typedCall[S]) prevState() any  { return c.prev }
-func (c *typedCall[S]) nextState() any  { return c.next }
-func (c *typedCall[S]) advance()        { c.typed.head = c.next }
-func (c *typedCall[S]) retreat()        { c.typed.head = c.prev }
+func (c *typedCall[S]) name() string   { return c.rule.name }
+func (c *typedCall[S]) prevState() any { return c.prev }
+func (c *typedCall[S]) nextState() any { return c.next }
+func (c *typedCall[S]) advance()       { c.typed.head = c.next }
+func (c *typedCall[S]) retreat()       { c.typed.head = c.prev }
+
+func (c *typedCall[S]) dispatched() any {
+	if c.cmd == nil && c.route != nil {
+		c.cmd = c.route.command()
+	}
+	return c.cmd
+}
 
 func (c *typedCall[S]) command() any {
-	if n, ok := c.cmd.(nested[S]); ok {
+	if n, ok := c.dispatched().(nested[S]); ok {
 		return n.innermost
 	}
 	return c.cmd
@@ -81,21 +93,25 @@ func (c *typedCall[S]) isSet() bool {
 func (c *typedCall[S]) rewrite(cmd any) error {
 	r, err := c.typed.find(cmd, c.Store())
 	if err == nil {
-		c.rule, c.cmd = r, cmd
+		c.rule, c.cmd, c.route = r, cmd, nil
 	}
 	return err
 }
 
-func (c *typedCall[S]) run() (*effect, error) {
-	next, effect, err := c.rule.run(c.Store(), c.prev, c.cmd)
-	if err != nil {
-		return nil, err
+func (c *typedCall[S]) run() (_ *effect, err error) {
+	var effect Effect[S]
+	if c.route != nil {
+		effect, err = c.route.run(c)
+	} else {
+		c.next, effect, err = c.rule.run(c.Store(), c.prev, c.cmd)
 	}
-	c.next = next
-	if c.typed.hooks.follow() {
+	if err == nil && c.typed.hooks.follow() {
 		effect, err = c.follow(effect)
 	}
-	return treeOf(effect), err
+	if effect == nil || err != nil {
+		return nil, err
+	}
+	return treeOf(effect), nil
 }
 
 // publish shows the result to readers, and queues a notice for the observers.

@@ -4,9 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"reflect"
-
-	"github.com/pawl/pawl/internal/goroutine"
 )
 
 // Cmd makes the struct that embeds it a command for stores of S. Dispatching
@@ -34,14 +31,8 @@ type Command[S any] interface{ commandFor(S) }
 // from a reducer or from middleware is returned as it is.
 func Dispatch[S any, C Command[S]](s *Store[S], cmd C) error {
 	if s != nil && s.handle.direct.Load() {
-		if r := s.byType[typeKey(reflect.TypeFor[C]())]; r != nil && r.plain != nil {
-			var t turn
-			if done, err := commitDirect(s, r, cmd, &t); done {
-				if t.ticket != 0 {
-					s.handle.engine.deliver(context.Background(), goroutine.Current(), t)
-				}
-				return err
-			}
+		if done, err := dispatchDirect(nil, s, cmd); done { //nolint:staticcheck // nil spares it a call of Err
+			return err
 		}
 	}
 	return DispatchAll(context.Background(), To(s, cmd))
@@ -52,6 +43,11 @@ func Dispatch[S any, C Command[S]](s *Store[S], cmd C) error {
 // command is reduced, the command is refused; after that the call waits for
 // the journal regardless, so that its result is true.
 func DispatchContext[S any, C Command[S]](ctx context.Context, s *Store[S], cmd C) error {
+	if s != nil && s.handle.direct.Load() && ctx != nil && !isEffect(ctx) {
+		if done, err := dispatchDirect(ctx, s, cmd); done {
+			return err
+		}
+	}
 	return DispatchAll(ctx, To(s, cmd))
 }
 
@@ -62,7 +58,7 @@ func Set[S any](s *Store[S], label string, fn func(S) S) error {
 	if fn == nil {
 		return errors.New("mvu: Set was given a nil function: pass a func(S) S")
 	}
-	return Dispatch(s, assignment[S]{label: label, fn: func(s S) (S, error) { return fn(s), nil }})
+	return DispatchAll(context.Background(), To(s, assignment[S]{label: label, fn: func(s S) (S, error) { return fn(s), nil }}))
 }
 
 // assignment is the command behind Set. It carries its own reducer.

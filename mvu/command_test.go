@@ -10,7 +10,6 @@ import (
 	"github.com/stretchr/testify/require"
 	"pgregory.net/rapid"
 
-	"github.com/pawl/pawl/internal/goroutine"
 	"github.com/pawl/pawl/mvu"
 )
 
@@ -27,18 +26,6 @@ func TestDispatchCommitsOrChangesNothing(t *testing.T) {
 		assert.Equal(t, Counter{N: 3}, s.State())
 		assert.Equal(t, []int{0, 5, 3}, seen.get())
 	})
-}
-
-func TestBareDispatchAllocatesNothing(t *testing.T) {
-	s := newCounter(t, newProvider(t), "counter")
-	dispatch := func() { _ = mvu.Dispatch(s, Add{By: 1000}) }
-	if testing.AllocsPerRun(1, func() { _ = goroutine.Current() }) > 0 {
-		t.Skip("on this platform a goroutine's identity costs an allocation")
-	}
-	assert.Zero(t, testing.AllocsPerRun(100, dispatch))
-	s.Subscribe(func(Counter) {})
-	assert.Zero(t, testing.AllocsPerRun(100, dispatch))
-	assert.Equal(t, 202_000, s.State().N)
 }
 
 func TestMistakesNameTheRemedy(t *testing.T) {

@@ -34,13 +34,7 @@ func (e *engine) reduce(c *commit, req request, steps []Step, attempt int32) {
 	returned := false
 	defer func() {
 		if !returned {
-			last := c.calls[len(c.calls)-1]
-			last.sealed = true
-			in, v := "middleware", recover()
-			if v == nil {
-				in = "reducer or middleware"
-			}
-			c.err = panicked(v, in, last.Store(), last.Name())
+			c.err = c.calls[len(c.calls)-1].panicked(recover())
 		}
 		if c.err != nil {
 			c.culprit = true
@@ -73,6 +67,18 @@ func (e *engine) reduceStep(c *commit, req request, step Step, attempt int32) er
 		call.effect, call.lineage = nil, &lineage{cause: step.cause}
 		e.seq = max(e.seq+1, step.seq) - 1
 	}
+	if err := e.accept(call, err); err != nil {
+		return err
+	}
+	if len(call.store.reactions) == 0 || req.origin != Live { // a replicated commit brings its reactions along
+		return nil
+	}
+	return e.react(c, call)
+}
+
+// accept gives a call its Seq and moves the head on, unless its handlers, which
+// have returned err, refuse it.
+func (e *engine) accept(call *Call, err error) error {
 	call.sealed = true
 	if err != nil {
 		return err
@@ -84,10 +90,7 @@ func (e *engine) reduceStep(c *commit, req request, step Step, attempt int32) er
 	e.seq++
 	call.seq = e.seq
 	call.body.advance()
-	if len(call.store.reactions) == 0 || req.origin != Live { // a replicated commit brings its reactions along
-		return nil
-	}
-	return e.react(c, call)
+	return nil
 }
 
 func markPartial(calls []*Call) {

@@ -143,6 +143,41 @@ func (e *engine) notify(n *notice) (returned bool) {
 	return true
 }
 
+// endBypass counts the notice that bypassed the queue as delivered, and goes on
+// with those that have been queued meanwhile.
+func (e *engine) endBypass(self goroutine.ID) {
+	q := &e.notices
+	e.mu.Lock()
+	q.countDelivery()
+	more := q.first != nil
+	if !more {
+		q.deliverer = 0
+	}
+	e.wake()
+	e.mu.Unlock()
+	if more {
+		e.drain(self, 0)
+	}
+}
+
+// resumeBypass is endBypass after an observer that did not return. n stands for
+// the observers after it, and v is what was recovered.
+func (e *engine) resumeBypass(n *notice, v any) {
+	q, err := &e.notices, n.body.blame(v)
+	e.mu.Lock()
+	if n.next, q.first = q.first, n; n.next == nil {
+		q.last = n
+	}
+	e.queueError(n.owner, err)
+	if v == nil { // runtime.Goexit: someone else has to go on
+		e.handOver()
+		e.mu.Unlock()
+		return
+	}
+	e.mu.Unlock()
+	e.drain(n.owner, 0)
+}
+
 // handOver makes a new goroutine the deliverer. The caller holds mu.
 func (e *engine) handOver() {
 	e.notices.deliverer, e.notices.inDispatch = goroutine.Unknown, false

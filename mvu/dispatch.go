@@ -27,6 +27,25 @@ type followUp struct {
 func (e *engine) dispatch(req request, steps []Step) error {
 	var followUps []followUp
 	err := e.commit(req, steps, &followUps)
+	e.followUp(followUps)
+	return err
+}
+
+// commitHandled takes over from direct.go a call whose handlers have returned err.
+// It is entered with the head lock, and releases it.
+func (e *engine) commitHandled(ctx context.Context, call *Call, err error, self goroutine.ID) error {
+	e.calls = append(e.calls[:0], call)
+	c := commit{owner: self, calls: e.calls, err: e.accept(call, err)}
+	func() {
+		defer e.leave(ctx, &c)
+		e.conclude(&c)
+	}()
+	e.followUp(c.followUps)
+	return c.err
+}
+
+// followUp commits follow-ups, and those that they lead to.
+func (e *engine) followUp(followUps []followUp) {
 	for n := 0; len(followUps) > 0; n++ {
 		next := followUps[0]
 		followUps = followUps[1:]
@@ -44,7 +63,6 @@ func (e *engine) dispatch(req request, steps []Step) error {
 			e.fail(next.ctx, next.lineage.waiter, fmt.Errorf("mvu: a follow-up to seq %d failed: %w", next.lineage.cause, err))
 		}
 	}
-	return err
 }
 
 // check makes sure that steps from a plugin are sound, and are for this engine.
@@ -100,11 +118,7 @@ func (e *engine) enter(ctx context.Context, self goroutine.ID) error {
 // attempt takes a request from its reducers to its observers, and leaves the
 // outcome in c. It is entered with the head lock, and releases it.
 func (e *engine) attempt(c *commit, req request, steps []Step, attempt int32) {
-	// Deferred, so that even runtime.Goexit in a reducer leaves all in order.
-	defer func() {
-		e.head.Unlock()
-		e.deliver(req.ctx, c.owner, c.turn)
-	}()
+	defer e.leave(req.ctx, c)
 	if c.err = e.admit(req, steps); c.err != nil {
 		return
 	}
@@ -115,6 +129,13 @@ func (e *engine) attempt(c *commit, req request, steps []Step, attempt int32) {
 	} else {
 		e.confirm(c)
 	}
+}
+
+// leave releases the head lock, and has a commit's observers called. It is
+// deferred, so that even runtime.Goexit in a reducer leaves all in order.
+func (e *engine) leave(ctx context.Context, c *commit) {
+	e.head.Unlock()
+	e.deliver(ctx, c.owner, c.turn)
 }
 
 // admit decides whether a request may be reduced at all. The caller holds the

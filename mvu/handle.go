@@ -19,7 +19,7 @@ type Handle struct {
 	annotations []any
 	ordinal     uint64 // the store's place in the order of opening
 
-	// direct says that nothing needs a Call, so Dispatch may do without one.
+	// direct says that no journal, hook or reaction stands in the way of direct.go.
 	// It is written under the head lock.
 	direct atomic.Bool
 

@@ -87,6 +87,12 @@ func eachRoute(t *testing.T, test func(t *testing.T, route mvu.Option)) {
 	t.Helper()
 	t.Run("direct", func(t *testing.T) { test(t, mvu.Use()) })
 	t.Run("middleware", func(t *testing.T) { test(t, mvu.Use(around(nil))) })
+	t.Run("outcome", func(t *testing.T) {
+		test(t, mvu.Use(around(func(c *mvu.Call, next mvu.Handler) error {
+			c.OnDone(func(*mvu.Call, error) {})
+			return next(c)
+		})))
+	})
 	t.Run("journal", func(t *testing.T) { test(t, mvu.Use(&journal{})) })
 }
 

@@ -60,11 +60,26 @@ func (q *noticeQueue) pop() {
 	if q.first, n.next = n.next, nil; q.first == nil {
 		q.last = nil
 	}
+	q.countDelivery()
+	n.body.release()
+}
+
+func (q *noticeQueue) countDelivery() {
 	q.delivered++
 	if q.backlog() == backlogLimit/2 {
 		q.full.Store(false)
 	}
-	n.body.release()
+}
+
+// bypass makes a dispatcher the deliverer of a notice that is counted but never
+// queued. It reports false if there are others to go first.
+func (q *noticeQueue) bypass(self goroutine.ID) bool {
+	if q.deliverer != 0 || q.first != nil {
+		return false
+	}
+	q.queued++
+	q.deliverer, q.inDispatch = self, true
+	return true
 }
 
 // callback is a notice that calls one function.

@@ -23,7 +23,7 @@ func React[S, From any, C Command[From]](from *Store[From], fn func(From, C) Com
 		}
 		s.handle.reactsTo = append(s.handle.reactsTo, &reaction{from: &from.handle, to: &s.handle, answer: func(c *Call) any {
 			call := c.body.(*typedCall[From])
-			if cmd, ok := call.cmd.(C); ok {
+			if cmd, ok := call.dispatched().(C); ok {
 				return fn(call.next, cmd)
 			}
 			return nil

@@ -22,22 +22,22 @@ type Reducer[S any] struct {
 
 // On makes a reducer that always succeeds.
 func On[S any, C Command[S]](fn func(S, C) S) Reducer[S] {
-	return newReducer(fn == nil, fn, func(s S, c C) (S, Effect[S], error) { return fn(s, c), nil, nil })
+	return newReducer(fn == nil, route[S, C]{on: fn, inert: true, update: func(s S, c C) (S, Effect[S], error) { return fn(s, c), nil, nil }})
 }
 
 // Try makes a reducer that can reject its command. When it returns an error,
 // the state that it returns is ignored.
 func Try[S any, C Command[S]](fn func(S, C) (S, error)) Reducer[S] {
-	return newReducer(fn == nil, fn, func(s S, c C) (S, Effect[S], error) {
+	return newReducer(fn == nil, route[S, C]{inert: true, update: func(s S, c C) (S, Effect[S], error) {
 		next, err := fn(s, c)
 		return next, nil, err
-	})
+	}})
 }
 
 // Update makes a reducer that can reject its command, and can return an
 // [Effect] to start once the command is committed.
 func Update[S any, C Command[S]](fn func(S, C) (S, Effect[S], error)) Reducer[S] {
-	return newReducer(fn == nil, nil, fn)
+	return newReducer(fn == nil, route[S, C]{update: fn})
 }
 
 // Edit makes a reducer that changes a draft of the state in place, nested maps
@@ -73,7 +73,7 @@ func Combine[S any](reducers ...Reducer[S]) Reducer[S] {
 	return all
 }
 
-func newReducer[S any, C Command[S]](isNil bool, plain any, fn func(S, C) (S, Effect[S], error)) Reducer[S] {
+func newReducer[S any, C Command[S]](isNil bool, r route[S, C]) Reducer[S] {
 	t := reflect.TypeFor[C]()
 	if t.Kind() != reflect.Struct {
 		return Reducer[S]{err: fmt.Errorf("mvu: a reducer takes %v: declare its command as a struct, passed by value", t)}
@@ -85,13 +85,14 @@ func newReducer[S any, C Command[S]](isNil bool, plain any, fn func(S, C) (S, Ef
 	if err := checkName(fmt.Sprintf("name of command %v", t), name); err != nil {
 		return Reducer[S]{err: err}
 	}
-	return Reducer[S]{rules: []*rule[S]{{
-		name:    name,
-		payload: t,
-		reduce:  func(s S, c any) (S, Effect[S], error) { return fn(s, c.(C)) },
-		command: func(payload any) Command[S] { return payload.(C) },
-		plain:   plain,
-	}}}
+	r.rule = &rule[S]{
+		name:     name,
+		payload:  t,
+		reduce:   func(s S, c any) (S, Effect[S], error) { return r.update(s, c.(C)) },
+		command:  func(payload any) Command[S] { return payload.(C) },
+		newRoute: func() anyRoute[S] { return new(r) },
+	}
+	return Reducer[S]{rules: []*rule[S]{r.rule}}
 }
 
 func (r Reducer[S]) apply(s *Store[S]) error {

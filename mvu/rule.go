@@ -16,13 +16,12 @@ type rule[S any] struct {
 	// toPayload is the inverse of command; nil if the command is its own payload.
 	toPayload func(cmd any) any
 
-	// plain is the function given to On or Try, for commitDirect.
-	plain any
+	newRoute func() anyRoute[S] // nil if it is nested
 }
 
 // ruleSet finds the rule for a command. It does not change after NewStore.
 type ruleSet[S any] struct {
-	byType map[uintptr]*rule[S]
+	byType map[uintptr]anyRoute[S]
 	byName map[string]*rule[S]
 }
 
@@ -31,7 +30,7 @@ func (rs *ruleSet[S]) add(r Reducer[S], store string) error {
 		return r.err
 	}
 	if rs.byName == nil {
-		rs.byType, rs.byName = map[uintptr]*rule[S]{}, map[string]*rule[S]{}
+		rs.byType, rs.byName = map[uintptr]anyRoute[S]{}, map[string]*rule[S]{}
 	}
 	for _, rule := range r.rules {
 		switch other := rs.byName[rule.name]; {
@@ -43,7 +42,7 @@ func (rs *ruleSet[S]) add(r Reducer[S], store string) error {
 		}
 		rs.byName[rule.name] = rule
 		if !rule.nested {
-			rs.byType[typeKey(rule.payload)] = rule
+			rs.byType[typeKey(rule.payload)] = rule.newRoute()
 		}
 	}
 	return nil
@@ -57,7 +56,7 @@ func (rs *ruleSet[S]) find(cmd any, store string) (*rule[S], error) {
 	}
 	t := reflect.TypeOf(cmd)
 	if r := rs.byType[typeKey(t)]; r != nil {
-		return r, nil
+		return r.ruleOf(), nil
 	}
 	if t.Kind() == reflect.Pointer {
 		return nil, fmt.Errorf("mvu: store %q was sent the pointer %v: pass the command by value", store, t)

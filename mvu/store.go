@@ -11,6 +11,7 @@ type Store[S any] struct {
 	head      S // what the next reducer gets; guarded by the head lock
 	state     S // what readers get; written under both locks
 	observers observerList[S]
+	recent    anyRoute[S]   // the last to be looked up; guarded by the head lock
 	spareCall *typedCall[S] // guarded by the head lock
 	spareNote *note[S]      // guarded by mu
 	past      *S            // what subscribers are shown during time travel; guarded by mu
@@ -54,7 +55,7 @@ func NewStore[S any](p *Provider, name string, initial S, opts ...StoreOption[S]
 			return nil, err
 		}
 	}
-	s.handle.direct.Store(len(e.middleware) == 0 && !s.followsCommits())
+	s.handle.direct.Store(len(e.journals) == 0 && !s.followsCommits())
 	if err := s.handle.open(); err != nil {
 		return nil, err
 	}
