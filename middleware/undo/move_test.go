@@ -24,7 +24,7 @@ func before(fn func(*mvu.Call) error) mvu.Middleware {
 
 func TestMovesCanBeReducedAgainLater(t *testing.T) {
 	var calls []*mvu.Call
-	e := newEditor(t, undo.Options[Doc]{}, before(func(c *mvu.Call) error { calls = append(calls, c); return nil }))
+	e := newEditor(t, undo.Options[Doc]{}, before(func(c *mvu.Call) error { c.Keep(); calls = append(calls, c); return nil }))
 	e.do(Write{Line: "a"}, Write{Line: "b"})
 	e.undo()
 	e.undo()
