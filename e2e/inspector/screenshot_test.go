@@ -22,6 +22,10 @@ import (
 func (p *page) fits(name string, width, height int64) {
 	p.t.Helper()
 	p.do(chromedp.EmulateViewport(width, height))
+	// The page learns of a size only when it draws a frame at it.
+	p.until(`innerWidth === %d && innerHeight === %d`, width, height)
+	evaluate[int](p, `window.drawn = false; requestAnimationFrame(() => requestAnimationFrame(() => (window.drawn = true)))`)
+	p.until(`window.drawn`)
 	p.until(`[document.body, ...document.querySelectorAll("header, footer, .panel, #state")].every(e => e.scrollWidth <= e.clientWidth) &&
 		document.querySelector("#slider").getBoundingClientRect().bottom <= innerHeight`)
 	if dir := os.Getenv("PAWL_SCREENSHOTS"); dir != "" {
