@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/anishathalye/porcupine"
+	"github.com/nats-io/nats.go"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
@@ -118,7 +119,7 @@ func TestLinearizableWhileLeadersStopAndConnectionsAreCut(t *testing.T) {
 
 		// One node loses an acknowledgement, the first time for longer than its timeout.
 		lost := len(h.unknown.get())
-		nodes[round].BlockAfter(`"Memo":"op`)
+		nodes[round].BlockAfter(".log " + nats.InboxPrefix) // a publish to the log, and not of a snapshot
 		eventually(t, func() bool { return !nodes[round].Conn.IsConnected() && (round > 0 || len(h.unknown.get()) > lost) })
 		h.progress(t, (round+1)%3, (round+2)%3)
 		nodes[round].Unblock()

@@ -77,9 +77,9 @@ func join(t *testing.T, c *cluster.Cluster, server int, opts ...persist.Option) 
 func joinWithin(t *testing.T, c *cluster.Cluster, server int, timeout time.Duration, opts ...persist.Option) *node {
 	t.Helper()
 	n := &node{t: t, Proxy: c.Connect(t, server)}
-	var err error
-	n.db, err = jetstream.Open(t.Context(), n.Conn, nameOf(t), jetstream.Timeout(timeout))
-	require.NoError(t, err)
+	n.db = patiently(t, func() (*jetstream.DB, error) {
+		return jetstream.Open(t.Context(), n.Conn, nameOf(t), jetstream.Timeout(timeout))
+	})
 	n.journal = persist.New(n.db, opts...)
 	n.Provider = mvu.NewProvider(mvu.Use(n.journal), mvu.OnError(n.errors.add))
 	t.Cleanup(func() { n.Unblock(); n.Close() })
@@ -88,9 +88,20 @@ func joinWithin(t *testing.T, c *cluster.Cluster, server int, timeout time.Durat
 
 func (n *node) account(name string, opts ...mvu.StoreOption[account]) *mvu.Store[account] {
 	n.t.Helper()
-	s, err := mvu.NewStore(n.Provider, name, account{}, append(opts, mvu.Try(applyMove))...)
-	require.NoError(n.t, err)
-	return s
+	return patiently(n.t, func() (*mvu.Store[account], error) {
+		return mvu.NewStore(n.Provider, name, account{}, append(opts, mvu.Try(applyMove))...)
+	})
+}
+
+// patiently opens something for a node whose timeout may be too short for a busy machine.
+func patiently[T any](t *testing.T, open func() (T, error)) T {
+	t.Helper()
+	for start := time.Now(); ; time.Sleep(10 * time.Millisecond) {
+		if opened, err := open(); !errors.Is(err, jetstream.ErrUnavailable) || time.Since(start) > cluster.Patience {
+			require.NoError(t, err)
+			return opened
+		}
+	}
 }
 
 func (n *node) catchUp() {

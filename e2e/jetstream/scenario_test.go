@@ -39,7 +39,7 @@ func noFalseConflict(t *testing.T, c *cluster.Cluster) {
 	var reduced [2]int
 	for i, n := range nodes {
 		s, err := mvu.NewStore(n.Provider, "x", account{}, mvu.On(func(a account, c move) account {
-			reduced[i]++
+			reduced[i]++ //pawlvet:ignore the test counts the reductions
 			a.Balance += c.By
 			return a
 		}))
@@ -189,7 +189,7 @@ func innerMessageIsRemoved(t *testing.T, c *cluster.Cluster) {
 	js := stream(t, c)
 	require.NoError(t, js.DeleteMsg(t.Context(), js.CachedInfo().State.LastSeq-1))
 	n := join(t, c, 1)
-	n.catchUp() // so its replica has the removal
+	c.AwaitCurrent(t, streamOf(t)) // so that whichever replica answers has the removal
 	_, err := mvu.NewStore(n.Provider, "x", account{}, mvu.Try(applyMove))
 	assert.ErrorIs(t, err, storage.ErrDamaged)
 }

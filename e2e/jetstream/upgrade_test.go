@@ -157,7 +157,7 @@ func newNodeReplaysOnlyTheTail(t *testing.T, c *cluster.Cluster) {
 	}
 	replayed := 0
 	later, err := mvu.NewStore(join(t, c, 1).Provider, "x", account{}, mvu.Try(func(a account, c move) (account, error) {
-		replayed++
+		replayed++ //pawlvet:ignore the test counts the reductions
 		return applyMove(a, c)
 	}))
 	require.NoError(t, err)

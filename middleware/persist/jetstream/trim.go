@@ -22,8 +22,8 @@ const (
 // a chore removes nothing that the moment refers to.
 func (db *DB) chore(d time.Duration, do func(context.Context, moment) error) {
 	db.janitor.later(d, func(ctx context.Context) error {
-		if db.abandoned() != nil { // which has been reported
-			return nil
+		if err := db.abandoned(); err != nil {
+			return err
 		}
 		at, err := db.refresh(ctx, false)
 		if err != nil {
