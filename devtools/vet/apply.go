@@ -13,7 +13,7 @@ func (f *frame) apply(site ast.Expr, s *summary, args []*value) []*value {
 	}
 	b := binding{heap: f.heap, site: site, callee: s.Name, args: args}
 	for _, e := range s.Events[:min(len(s.Events), maxEvents)] {
-		e = event{Fault: e.Fault, Object: e.Object, How: e.How, Where: e.Where, Via: s.Name, node: site}
+		e = event{Fault: e.Fault, Object: e.Object, How: e.How, Where: e.Where, Later: e.Later, Via: s.Name, node: site}
 		switch e.Object.Origin {
 		case parameter:
 			f.touch(b.resolve(e.Object).refs(), e)

@@ -192,11 +192,12 @@ func (f *frame) touch(refs []ref, e event) {
 }
 
 func (f *frame) record(e event) {
+	e.Later = e.Later || f.later
 	switch {
 	case f.heap == nil || f.ignored.covers(e.node.Pos()):
 	case e.Object.Origin == published:
 		f.reportPublished(e)
-	case e.Object.Origin != parameter && (f.later || e.Fault == appends):
+	case e.Object.Origin != parameter && (e.Later || e.Fault == appends):
 	case f.thirdParty && e.Object.Origin == global: // a library's cache
 	case !slices.ContainsFunc(f.events, e.same):
 		f.events = append(f.events, e)

@@ -30,7 +30,8 @@ type event struct {
 	Object path   // what is written or appended to
 	How    string // the operation, such as "delete" or "time.Now"
 	Where  string // its file and line
-	Via    string `json:"-"` // the function called, if the operation is inside it
+	Later  bool   `json:",omitempty"` // it happens after the function returns, as in an effect
+	Via    string `json:"-"`          // the function called, if the operation is inside it
 
 	node    ast.Node // where to report it; nil in a summary from another package
 	operand ast.Expr // the slice or map, if the source names it
@@ -38,7 +39,7 @@ type event struct {
 }
 
 func (e event) same(other event) bool {
-	return e.node == other.node && e.Fault == other.Fault && e.Object == other.Object
+	return e.node == other.node && e.Fault == other.Fault && e.Object == other.Object && e.Later == other.Later
 }
 
 // cause names the operation, and the way to it.
@@ -74,7 +75,7 @@ func (c *checker) reportBreach(e event, r role, bound bool) {
 		} else if index > 0 || !r.Draft || slices.Contains(e.Object.Route.steps(), member) {
 			c.reportShared(e, r.Noun, "other states")
 		}
-	case !r.Pure:
+	case !r.Pure || e.Later:
 	case isEffect:
 		c.report(e.node, "impure", fmt.Sprintf("%s %s (%s): %s", r.Noun, effect.verb, e.cause(), effect.remedy), nil)
 	case e.Fault == writes:

@@ -107,3 +107,25 @@ var _ = mvu.Update(func(s S, c C) (S, mvu.Effect[S], error) {
 	name := os.Getenv("NAME") // want `does I/O`
 	return s, mvu.Batch(mvu.Run(name, fetch), save(s.Nums), mvu.After[S](time.Second, c)), nil
 })
+
+type bank struct{ charges atomic.Int64 }
+
+func (b *bank) charge() mvu.Effect[S] {
+	return mvu.Run("charge", func(context.Context, mvu.Send[S]) error { b.charges.Add(1); return nil })
+}
+
+func (b *bank) checkout(s S, _ C) (S, mvu.Effect[S], error) {
+	return s, mvu.Batch(b.charge(), mvu.Run("reset", func(context.Context, mvu.Send[S]) error {
+		b.charges.Store(0)
+		s.Nums[0] = 1 // want `writes into s.Nums,`
+		return nil
+	})), nil
+}
+
+var theBank bank
+
+// An effect may change the service that made it.
+var (
+	_ = mvu.Update(theBank.checkout)
+	_ = mvu.Update(func(s S, _ C) (S, mvu.Effect[S], error) { return s, theBank.charge(), nil })
+)
