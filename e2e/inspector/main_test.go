@@ -21,8 +21,9 @@ import (
 	"github.com/pawl/pawl/e2e/internal/browser"
 )
 
-// patience only ends a wait for something that never comes.
-const patience = 22 * time.Second
+// patience only ends a wait for something that never comes. It is well above the
+// 15 seconds that a hold may outlast its page.
+const patience = time.Minute
 
 // serve mounts an inspector of the shop, and returns its URL.
 func (a *shop) serve(opts ...inspector.Option) string {
