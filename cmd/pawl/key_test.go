@@ -27,6 +27,21 @@ func TestFormsOfAKey(t *testing.T) {
 	}
 }
 
+func FuzzParseKey(f *testing.F) {
+	f.Add(key)
+	f.Add([]byte("\xff\xfe6\x001\x00"))
+	f.Add([]byte(base64.StdEncoding.EncodeToString(key) + "\r\n"))
+	f.Fuzz(func(t *testing.T, text []byte) {
+		parsed := parseKey(text)
+		assert.Contains(t, []int{0, keySize}, len(parsed))
+		if len(text) == keySize {
+			for _, form := range []string{hex.EncodeToString(text), base64.StdEncoding.EncodeToString(text), base64.RawURLEncoding.EncodeToString(text)} {
+				assert.Equal(t, text, parseKey([]byte(form+"\n")))
+			}
+		}
+	})
+}
+
 func TestAnEncryptedJournal(t *testing.T) {
 	closedShop(t, persist.Encrypt(key))
 	write(t, "right", hex.EncodeToString(key))

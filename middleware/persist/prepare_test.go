@@ -125,6 +125,7 @@ func TestWhatExcludedFieldsLeadToIsStillRestored(t *testing.T) {
 			if c.Signed {
 				c.Text += " by " + s.User
 			}
+			//pawlvet:ignore an append in place must survive being reduced twice
 			s.Notes = append(s.Notes, c.Text+c.Extra)
 			return s
 		}))
@@ -189,7 +190,8 @@ func TestTimesInTheCommandsOfAPartAreReplayed(t *testing.T) {
 func TestTimesThatSetBringsInAreAsReplayWillSeeThem(t *testing.T) {
 	a := start(t)
 	s := open(a, "w", watch{})
-	require.NoError(t, mvu.Set(s, "start", func(watch) watch { return watch{Last: time.Now()} }))
+	now := time.Now()
+	require.NoError(t, mvu.Set(s, "start", func(watch) watch { return watch{Last: now} }))
 	assert.NotContains(t, s.State().Last.String(), "m=")
 	assert.Equal(t, "start", a.stored().Log[0].Name)
 	assert.WithinDuration(t, s.State().Last, open(a.crash(), "w", watch{}).State().Last, 0)
