@@ -49,6 +49,17 @@ func TestSliderMovesTheApp(t *testing.T) {
 	assert.EqualValues(t, 1, a.charges.Load(), "no effect runs again")
 }
 
+func TestAPageThatIsRestingStillSaysThatItHoldsTheApp(t *testing.T) {
+	a, p := start(t, inspector.Control())
+	evaluate[bool](p, `window.setTimeout = () => (window.resting = true); true`) // the next rest between updates has no end
+	a.beat(1)
+	p.until(`window.resting`)
+	p.set(slider, "2")
+	p.says("#banners", inPast)
+	p.click("button", "Return to the present")
+	p.lacks("#banners", inPast)
+}
+
 func TestAppReturnsWhenThePageGoesAway(t *testing.T) {
 	a, first := start(t, inspector.Control())
 	hold := func() *page {

@@ -44,7 +44,7 @@ export async function connect() {
       const start = performance.now();
       await null;
       await Promise.race([settled(), pause(longestPause)]);
-      if (model.status) await pause(Math.min(longestPause, Math.max(shortestPause, 2 * (performance.now() - start))));
+      if (model.status && !poll.signal.aborted) await pause(Math.min(longestPause, Math.max(shortestPause, 2 * (performance.now() - start))));
     } catch (error) {
       if (poll.signal.aborted) continue;
       if (error.status === 410) {

@@ -1,6 +1,7 @@
 // Moves the app's observers to the entry on show, while model.holding is set.
 
 import { address, call, oneAtATime } from "./api.js";
+import { reconnect } from "./connection.js";
 import { follow, model, scope, shown, update, watch } from "./model.js";
 import { toast } from "./widgets.js";
 
@@ -15,7 +16,7 @@ export const toggleHold = () => update({ holding: model.status.control && !model
 
 // returnToPresent also ends a trip that another page or tool began.
 export function returnToPresent() {
-  if (!model.holding) call("resume", {}, post).catch((error) => toast(error.message));
+  if (!model.holding) call("resume", {}, post).then(reconnect, (error) => toast(error.message));
   follow();
 }
 
@@ -28,6 +29,7 @@ const move = oneAtATime(async () => {
   try {
     if (target) revision = await call("travel", { ...target, page }, post);
     else await call("resume", { page }, post);
+    if (!place || !target) reconnect(); // or the banner would wait for the page's rest to end
     place = target;
     keep();
   } catch (error) {
