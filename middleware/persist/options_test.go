@@ -50,6 +50,14 @@ func TestStoresInDifferentBackends(t *testing.T) {
 	assert.Equal(t, []Counter{{0}, {2}}, []Counter{onlySide.counter("main").State(), onlySide.counter("side").State()})
 }
 
+func TestAStoreInAnotherProvidersJournalTakesNoCommand(t *testing.T) {
+	foreign := start(t)
+	foreign.counter("cart")
+	s := start(t).counter("cart", persist.In[Counter](foreign.journal))
+	assert.ErrorContains(t, mvu.Dispatch(s, Add{By: 1}), "pass that journal to mvu.Use")
+	assert.Zero(t, s.State())
+}
+
 func TestSnapshotPartSavesOnlyThePart(t *testing.T) {
 	type window struct {
 		Theme string

@@ -28,9 +28,10 @@ type Journal struct {
 
 	// The provider runs its hooks one at a time, which guards these.
 	byHandle  map[*mvu.Handle]*store
-	wholes    map[*mvu.Call]bool // calls that replay could not repeat; see rehearse
-	started   bool               // the back end's head has been read
-	committed uint64             // the last Seq, of any store
+	elsewhere map[*mvu.Handle]*Journal // stores given to another journal, which has yet to be seen to have them
+	wholes    map[*mvu.Call]bool       // calls that replay could not repeat; see rehearse
+	started   bool                     // the back end's head has been read
+	committed uint64                   // the last Seq, of any store
 
 	records []storage.Record // scratch space; writes do not overlap
 
@@ -60,11 +61,12 @@ var _ interface {
 // Closing the provider closes backend.
 func New(backend storage.Backend, opts ...Option) *Journal {
 	j := &Journal{
-		backend:  backend,
-		config:   config{keep: retention{commands: 100_000, bytes: 64 << 20}},
-		byHandle: map[*mvu.Handle]*store{},
-		wholes:   map[*mvu.Call]bool{},
-		byName:   map[string]*store{},
+		backend:   backend,
+		config:    config{keep: retention{commands: 100_000, bytes: 64 << 20}},
+		byHandle:  map[*mvu.Handle]*store{},
+		elsewhere: map[*mvu.Handle]*Journal{},
+		wholes:    map[*mvu.Call]bool{},
+		byName:    map[string]*store{},
 	}
 	if v := reflect.ValueOf(backend); backend == nil || v.Kind() == reflect.Pointer && v.IsNil() {
 		j.backend, j.invalid = nil, errors.New("persist: the back end is nil: check the error of the call that opened it")
@@ -118,6 +120,7 @@ func (j *Journal) named(name string) *store {
 
 // CloseStore saves the store's state, so that nothing is left to replay.
 func (j *Journal) CloseStore(h *mvu.Handle) error {
+	delete(j.elsewhere, h)
 	s := j.byHandle[h]
 	if s == nil {
 		return nil

@@ -26,6 +26,9 @@ func (j *Journal) Wrap(next mvu.Handler) mvu.Handler {
 		if s != nil && s.stopped != nil {
 			return s.stopped
 		}
+		if err := j.checkElsewhere(c.Handle()); err != nil {
+			return err
+		}
 		if s == nil || s.part != nil {
 			return next(c)
 		}
@@ -48,6 +51,20 @@ func (j *Journal) Wrap(next mvu.Handler) mvu.Handler {
 		}
 		return next(c)
 	}
+}
+
+// checkElsewhere refuses a command that nobody would store, because [In] names a
+// journal that the provider lacks. OpenStore cannot tell: that one's may come later.
+func (j *Journal) checkElsewhere(h *mvu.Handle) error {
+	other := j.elsewhere[h]
+	if other == nil {
+		return nil
+	}
+	if s := other.named(h.Name()); s == nil || s.handle != h {
+		return fmt.Errorf("persist: store %q is in a journal that its provider does not use: pass that journal to mvu.Use", h.Name())
+	}
+	delete(j.elsewhere, h)
+	return nil
 }
 
 // setWallClock has a Set take the monotonic readings off the times of its result,

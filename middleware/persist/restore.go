@@ -31,6 +31,9 @@ func (j *Journal) OpenStore(h *mvu.Handle, restore func(state any, seq uint64) e
 		return fmt.Errorf("persist: cannot open store %q: %w", h.Name(), err)
 	}
 	if !j.takes(&c) {
+		if c.journal != nil && !c.skip {
+			j.elsewhere[h] = c.journal
+		}
 		return nil
 	}
 	s, err := newStore(j, h, c)
