@@ -18,12 +18,12 @@ func liveHeap() float64 {
 
 // BenchmarkScale sets a large provider, and a store of many commands, beside small ones.
 func BenchmarkScale(b *testing.B) {
-	b.Run("stores/1", func(b *testing.B) { benchmarkStores(b, 1, 1) })
-	b.Run("stores/1-of-100000", func(b *testing.B) { benchmarkStores(b, 100_000, 1) })
-	b.Run("stores/100000-in-turn", func(b *testing.B) { benchmarkStores(b, 100_000, 100_000) })
+	b.Run("stores/one", func(b *testing.B) { benchmarkStores(b, 1, 1) })
+	b.Run("stores/one-of-100k", func(b *testing.B) { benchmarkStores(b, 100_000, 1) })
+	b.Run("stores/100k-in-turn", func(b *testing.B) { benchmarkStores(b, 100_000, 100_000) })
 	kinds := slices.Concat(hundredKinds[[0]bool](), hundredKinds[[1]bool]())
-	b.Run("command-types/1", func(b *testing.B) { benchmarkKinds(b, kinds[:1], 1) })
-	b.Run("command-types/1-of-200", func(b *testing.B) { benchmarkKinds(b, kinds, 1) })
+	b.Run("command-types/one", func(b *testing.B) { benchmarkKinds(b, kinds[:1], 1) })
+	b.Run("command-types/one-of-200", func(b *testing.B) { benchmarkKinds(b, kinds, 1) })
 	b.Run("command-types/200-in-turn", func(b *testing.B) { benchmarkKinds(b, kinds, 200) })
 }
 
