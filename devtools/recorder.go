@@ -18,12 +18,10 @@ import (
 // It keeps commands and, now and then, a state. Other states are computed again
 // by the reducers when they are asked for, on the goroutine that asks.
 type Recorder struct {
-	maxEntries int
-	maxBytes   int64
-	callSites  bool
-	epoch      time.Time
-	providers  atomic.Int32
-	log        Log
+	settings
+	epoch     time.Time
+	providers atomic.Int32
+	log       Log
 
 	// Only the provider's hooks use these, and it runs them one at a time.
 	flights      []flight
@@ -50,29 +48,35 @@ type Recorder struct {
 }
 
 // Option configures a [Recorder].
-type Option func(*Recorder)
+type Option func(*settings)
+
+type settings struct {
+	maxEntries int
+	maxBytes   int64
+	callSites  bool
+}
 
 // MaxEntries caps the number of entries. The default is 200,000. The oldest are
 // dropped, up to a sixteenth of the cap at a time.
-func MaxEntries(n int) Option { return func(r *Recorder) { r.maxEntries = n } }
+func MaxEntries(n int) Option { return func(s *settings) { s.maxEntries = n } }
 
 // MaxBytes caps the memory that old commands and states hold on to. The default
 // is 64 MiB. Sizes are estimated from samples, and the parts that a state shares
 // with a later one count once. Beyond the cap, the recorder holds at most two
 // earlier states of each store that has changed lately.
-func MaxBytes(n int64) Option { return func(r *Recorder) { r.maxBytes = n } }
+func MaxBytes(n int64) Option { return func(s *settings) { s.maxBytes = n } }
 
 // CallSites records the file and line of each dispatch, which costs several
 // times as much as all the rest.
-func CallSites() Option { return func(r *Recorder) { r.callSites = true } }
+func CallSites() Option { return func(s *settings) { s.callSites = true } }
 
 // NewRecorder returns a recorder for one provider. A bad option is reported by
 // [mvu.NewStore].
 func NewRecorder(opts ...Option) *Recorder {
-	r := &Recorder{maxEntries: 200_000, maxBytes: 64 << 20, epoch: time.Now(), open: map[*mvu.Handle]*life{}}
+	r := &Recorder{settings: settings{maxEntries: 200_000, maxBytes: 64 << 20}, epoch: time.Now(), open: map[*mvu.Handle]*life{}}
 	for _, opt := range opts {
 		if opt != nil {
-			opt(r)
+			opt(&r.settings)
 		}
 	}
 	r.wall, r.tail.first, r.revision = time.Duration(r.epoch.UnixNano()), 1, 1

@@ -109,7 +109,7 @@ func (c *Call) Cause() uint64 {
 func (c *Call) Origin() Origin { return c.origin }
 
 // Attempt is 1, plus the number of times that this dispatch has met
-// [ErrConflict]. Each attempt has its own Call.
+// [ErrConflict]. Each attempt passes through the middleware anew.
 func (c *Call) Attempt() int { return int(c.attempt) }
 
 // Rewrite replaces the command with one that could be dispatched to the same
@@ -144,17 +144,30 @@ func (c *Call) FollowUp(step Step) {
 // returned nil. Outcomes arrive in the order in which commands were reduced,
 // and before their Dispatch returns. [ErrConflict] ends only this attempt.
 func (c *Call) OnDone(fn func(c *Call, err error)) {
-	if c.onDone == nil {
+	switch {
+	case fn == nil:
+	case c.onDone == nil:
 		c.onDone = fn
-		return
+	default:
+		x := c.extra()
+		x.onDone = append(x.onDone, fn)
 	}
-	x := c.extra()
-	x.onDone = append(x.onDone, fn)
+}
+
+// takeOnDone returns the next function to be given the outcome, or nil.
+func (c *Call) takeOnDone() (fn func(*Call, error)) {
+	if fn, c.onDone = c.onDone, nil; fn == nil && c.extras != nil && len(c.extras.onDone) > 0 {
+		fn, c.extras.onDone = c.extras.onDone[0], c.extras.onDone[1:]
+	}
+	return fn
 }
 
 // Keep stops the Call from being reused, at the cost of an allocation. Once its
 // outcome is known it no longer changes, and any goroutine may read it.
-func (c *Call) Keep() { c.kept = true }
+func (c *Call) Keep() {
+	c.kept = true
+	c.body.dispatched() // or Command would write to the Call
+}
 
 func (c *Call) extra() *callExtras {
 	if c.extras == nil {
@@ -188,6 +201,6 @@ func (c *Call) reduce() (err error) {
 }
 
 func (c *Call) tooLate(what string) error {
-	return fmt.Errorf("mvu: middleware called %s for %s on store %q after its handler returned: use Call.FollowUp for later work",
+	return fmt.Errorf("mvu: middleware called %s for %s on store %q after its handler returned: to do more work later, call FollowUp in the handler",
 		what, c.Name(), c.Store())
 }

@@ -1,6 +1,8 @@
 package mvu_test
 
 import (
+	"errors"
+	"runtime"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -132,4 +134,21 @@ func TestEarlierStepsLearnOfAFailureWithoutItsText(t *testing.T) {
 	assert.EqualError(t, outcomes[0], `mvu: the commit failed at a later step, Take on store "s"`)
 	assert.ErrorIs(t, outcomes[0], errOverdrawn)
 	assert.Same(t, errOverdrawn, outcomes[1])
+}
+
+func TestOutcomesGoOnAfterAHookEndsItsGoroutine(t *testing.T) {
+	told := false
+	var reports list[error]
+	s := newCounter(t, newProvider(t, mvu.OnError(reports.add), mvu.Use(around(func(c *mvu.Call, next mvu.Handler) error {
+		c.OnDone(func(*mvu.Call, error) { runtime.Goexit() })
+		c.OnDone(func(*mvu.Call, error) { told = true })
+		return next(c)
+	}))), "s")
+	ended := make(chan struct{})
+	go func() { defer close(ended); _ = mvu.Dispatch(s, Add{By: 1}) }()
+	<-ended
+	assert.Equal(t, 1, s.State().N)
+	assert.True(t, told)
+	require.NoError(t, s.Handle().Provider().Idle(t.Context()))
+	assert.ErrorContains(t, errors.Join(reports.get()...), "Goexit")
 }

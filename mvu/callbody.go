@@ -48,13 +48,14 @@ func (s *Store[S]) takeCall() *typedCall[S] {
 		c.store, c.body = &s.handle, c
 	}
 	c.seq, c.reduced, c.partial, c.sealed = 0, false, false, false
+	c.onDone, c.extras = nil, nil // a late FollowUp must not join this command
 	return c
 }
 
 func (c *typedCall[S]) release() {
 	var none S
 	c.cmd, c.route, c.prev, c.next, c.sealed = nil, nil, none, none, true
-	c.ctx, c.lineage, c.effect, c.onDone, c.extras = nil, nil, nil, nil, nil
+	c.ctx, c.lineage, c.effect, c.extras = nil, nil, nil, nil
 	c.typed.spareCall = c
 }
 

@@ -145,6 +145,9 @@ func (e *engine) remove(h *Handle) {
 	e.mu.Lock()
 	defer e.mu.Unlock()
 	delete(e.stores, h.name)
+	if e.view != nil {
+		e.view.closed = append(e.view.closed, h)
+	}
 	h.typed.end()
 	e.wake()
 	e.storesChanged()

@@ -20,8 +20,12 @@ type commit struct {
 	journal *Journal // one of engine.journals; nil if nothing needs writing
 	entry   any
 	doubt   any // the last entry that Confirm gave for this dispatch
+	// doom is why the write that was overtaken then gave up. The next attempt fails
+	// with it, so that middleware, which has heard only of a conflict, hears of it.
+	doom error
 
 	settled   bool
+	told      int  // how many Committers have been called
 	conflict  bool // it has to be reduced again
 	turn      turn
 	followUps []followUp
@@ -157,17 +161,14 @@ func (e *engine) settle(c *commit, own bool) {
 		for _, call := range c.calls {
 			e.startEffect(call)
 		}
-	}
-	for _, call := range c.calls {
-		if call.onDone != nil || call.extras != nil {
-			e.finish(c, call)
+	} else {
+		for _, call := range c.calls {
+			if call.extras != nil {
+				call.extras.followUps = nil
+			}
 		}
 	}
-	if c.err == nil {
-		for _, committer := range e.committers {
-			e.hook(c.calls[0], func() { committer.Committed(c.calls) })
-		}
-	}
+	e.tell(c)
 	for _, call := range c.calls {
 		if call.extras != nil && len(call.extras.followUps) > 0 {
 			c.queueFollowUps(call)
@@ -198,35 +199,35 @@ func (e *engine) publish(c *commit, own bool) {
 	e.mu.Unlock()
 }
 
-// finish gives a call's outcome to those who asked for it.
-func (e *engine) finish(c *commit, call *Call) {
-	err := c.err
-	if last := c.calls[len(c.calls)-1]; c.culprit && call != last {
-		// Whoever logs this call cannot know the secrets of the other.
-		err = errorOf(err, "the commit failed at a later step, %s on store %q", last.Name(), last.Store())
-	}
-	var others []func(*Call, error)
-	if x := call.extras; x != nil {
-		if others = x.onDone; err != nil {
-			x.followUps = nil
-		}
-	}
-	if call.onDone != nil {
-		e.hook(call, func() { call.onDone(call, err) })
-	}
-	for _, fn := range others {
-		e.hook(call, func() { fn(call, err) })
-	}
-}
-
-// hook runs middleware that comes too late to fail the command.
-func (e *engine) hook(call *Call, fn func()) {
+// tell gives a commit's outcome to the middleware that waits for it. It is too late
+// for a hook to fail the commit, so it goes on after one that does not return.
+func (e *engine) tell(c *commit) {
+	var call *Call
 	defer func() {
-		if v := recover(); v != nil {
-			e.report(panicked(v, "middleware", call.Store(), call.Name()))
+		if call != nil {
+			e.report(panicked(recover(), "middleware", call.Store(), call.Name()))
+			e.tell(c)
 		}
 	}()
-	fn()
+	for _, call = range c.calls {
+		for fn := call.takeOnDone(); fn != nil; fn = call.takeOnDone() {
+			fn(call, c.outcomeOf(call))
+		}
+	}
+	for c.err == nil && c.told < len(e.committers) {
+		call = c.calls[0]
+		c.told++
+		e.committers[c.told-1].Committed(c.calls)
+	}
+	call = nil
+}
+
+func (c *commit) outcomeOf(call *Call) error {
+	if last := c.calls[len(c.calls)-1]; c.culprit && call != last {
+		// Whoever logs this call cannot know the secrets of the other.
+		return errorOf(c.err, "the commit failed at a later step, %s on store %q", last.Name(), last.Store())
+	}
+	return c.err
 }
 
 func (c *commit) queueFollowUps(call *Call) {

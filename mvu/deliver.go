@@ -99,7 +99,15 @@ func (e *engine) awaitRoom(ctx context.Context, self goroutine.ID) error {
 func (e *engine) drain(self goroutine.ID, ticket uint64) {
 	q, share := &e.notices, fairShare
 	// Only the deliverer changes first while the queue is not empty.
-	for n := q.first; n != nil; {
+	n := q.first
+	defer func() {
+		if n != nil { // runtime.Goexit: someone else has to go on
+			e.mu.Lock()
+			e.handOver()
+			e.mu.Unlock()
+		}
+	}()
+	for n != nil {
 		for !e.notify(n) {
 			continue // with the observer after the one that panicked
 		}
@@ -125,14 +133,8 @@ func (e *engine) notify(n *notice) (returned bool) {
 		if returned {
 			return
 		}
-		v := recover()
-		if err := n.body.blame(v); err != nil {
+		if err := n.body.blame(recover()); err != nil {
 			e.report(err)
-		}
-		if v == nil { // runtime.Goexit: someone else has to go on
-			e.mu.Lock()
-			e.handOver()
-			e.mu.Unlock()
 		}
 	}()
 	if n.inert {

@@ -218,3 +218,22 @@ func TestObserversOfTwoProvidersMayDispatchToEachOther(t *testing.T) {
 		assert.NoError(t, ctx.Err(), "each observer waited for the other")
 	})
 }
+
+func TestDeliveryOutlivesAnObserverThatPanicsWhileExiting(t *testing.T) {
+	p := mvu.NewProvider(mvu.OnError(func(error) {}))
+	defer p.Close()
+	s := newCounter(t, p, "s")
+	s.Observe(func(c mvu.Change[Counter]) {
+		if c.Seq == 1 {
+			defer func() { panic("clean-up") }()
+			runtime.Goexit()
+		}
+	})
+	seen := record(s)
+	ended := make(chan struct{})
+	go func() { defer close(ended); _ = mvu.Dispatch(s, Add{By: 1}) }()
+	<-ended
+	require.NoError(t, mvu.Dispatch(s, Add{By: 1}))
+	assert.NoError(t, p.Idle(t.Context()))
+	assert.Equal(t, []int{0, 1, 2}, seen.get())
+}

@@ -16,6 +16,7 @@ type Derived[T any] struct {
 	fn    func(*Reader) T
 	equal func(a, b T) bool
 	value T // the last good one
+	live  T // the same, apart from those that rested on the past
 }
 
 // node is a Derived without its type. It is guarded by the deriving lock.
@@ -30,6 +31,7 @@ type node struct {
 	version  uint64 // rises when the value or the error changes
 	err      error
 	reported bool
+	past     bool // it rests on a state from time travel
 }
 
 // Derive returns the value that fn computes. fn must be pure, and get its inputs
@@ -44,6 +46,9 @@ func Derive[T any](p *Provider, name string, fn func(*Reader) T) *Derived[T] {
 	d := &Derived[T]{node: node{provider: p, name: name}, fn: fn, equal: equal[T]}
 	d.compute = func(r *Reader) bool {
 		next := d.fn(r)
+		if !r.past {
+			d.live = next
+		}
 		if d.computed && d.err == nil && d.equal(d.value, next) {
 			return false
 		}
@@ -88,6 +93,7 @@ func (d *Derived[T]) Read(r *Reader) T {
 	}
 	n.refresh(r.view)
 	read := n.version
+	r.past = r.past || n.past
 	r.inputs = append(r.inputs, input{node: n, unchanged: func(v *view) bool {
 		if slices.Contains(v.stack, n) {
 			return false
@@ -128,7 +134,10 @@ func (d *Derived[T]) get(past bool, then func()) (T, error) {
 	if then != nil {
 		then()
 	}
-	return d.value, d.err
+	if d.err != nil {
+		return d.live, d.err
+	}
+	return d.value, nil
 }
 
 // refresh computes n again if an input has changed. It checks them in the order
@@ -161,11 +170,11 @@ func (n *node) run(v *view) {
 		changed = n.compute(r)
 		return nil
 	}()
-	if changed || err != nil {
+	if changed || err != nil || r.past != n.past {
 		n.version++
 	}
 	n.reported = n.reported && err != nil && err.Error() == n.err.Error()
-	n.computed, n.inputs, n.err, r.view = true, r.inputs, err, nil
+	n.computed, n.inputs, n.err, n.past, r.view = true, r.inputs, err, r.past, nil
 }
 
 // cycle returns an error if n is already being computed.

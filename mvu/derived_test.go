@@ -3,6 +3,7 @@
 package mvu_test
 
 import (
+	"errors"
 	"fmt"
 	"sync"
 	"testing"
@@ -233,4 +234,22 @@ func TestSubscribingToAWideDerivedValueTakesLinearTime(t *testing.T) {
 	})
 	allocs := testing.AllocsPerRun(1, func() { total.Subscribe(func(int) {}) })
 	assert.Less(t, allocs, 15.0*float64(len(stores)))
+}
+
+func TestFindSeesAStoreThatClosesMeanwhile(t *testing.T) {
+	p := newProvider(t)
+	a, b := newCounter(t, p, "a"), newCounter(t, p, "b")
+	require.NoError(t, mvu.DispatchAll(t.Context(), mvu.To(a, Add{By: 50}), mvu.To(b, Add{By: 50})))
+	var once sync.Once
+	total := mvu.Derive(p, "total", func(r *mvu.Reader) int {
+		x, _ := mvu.Find[Counter](r, "a")
+		once.Do(func() { // another goroutine empties b into a, and closes b
+			assert.NoError(t, <-start(func() error {
+				return errors.Join(mvu.DispatchAll(t.Context(), mvu.To(b, Take{By: 50}), mvu.To(a, Add{By: 50})), b.Close())
+			}))
+		})
+		y, _ := mvu.Find[Counter](r, "b")
+		return x.N + y.N
+	})
+	assert.Equal(t, 100, total.State())
 }

@@ -130,7 +130,7 @@ func announceDirect[S any, C Command[S]](s *Store[S], name string, cmd C, self g
 		}
 	}
 	if len(e.watchers) > 0 {
-		e.announce(self, []Event{{Store: &s.handle, Seq: e.seq, Name: name, Command: cmd, Prev: s.state, Next: s.head}})
+		e.announce(self, []Event{{Store: s.Name(), Handle: &s.handle, Seq: e.seq, Name: name, Command: cmd, Prev: s.state, Next: s.head}})
 	}
 	if e.notices.queued == before {
 		return turn{}

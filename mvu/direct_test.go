@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"runtime"
 	"strings"
+	"sync"
 	"testing"
 	"weak"
 
@@ -166,4 +167,31 @@ func TestDirectPathBehavesAsTheGeneralOne(t *testing.T) {
 		})
 		assert.Equal(rt, general, transcript(t, plays, middleware, detailed, mvu.Dispatch[Counter, Take]))
 	})
+}
+
+func TestReadingAKeptCallsCommandDoesNotWrite(t *testing.T) {
+	var wg sync.WaitGroup
+	s := newCounter(t, newProvider(t, mvu.Use(around(func(c *mvu.Call, next mvu.Handler) error {
+		c.Keep()
+		wg.Go(func() { assert.IsType(t, Add{}, c.Command()) })
+		return next(c)
+	}))), "s")
+	for i := range 100 {
+		require.NoError(t, mvu.Dispatch(s, Add{By: i}))
+	}
+	wg.Wait()
+}
+
+func TestALateFollowUpDoesNotJoinTheNextCommand(t *testing.T) {
+	var first *mvu.Call
+	s := newCounter(t, newProvider(t, mvu.Use(around(func(c *mvu.Call, next mvu.Handler) error {
+		if first == nil {
+			first = c
+		}
+		return next(c)
+	}))), "s")
+	require.NoError(t, mvu.Dispatch(s, Add{By: 1}))
+	first.FollowUp(mvu.To(s, Add{By: 100}))
+	require.NoError(t, mvu.Dispatch(s, Add{By: 1}))
+	assert.Equal(t, 2, s.State().N)
 }

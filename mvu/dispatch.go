@@ -80,14 +80,15 @@ func (e *engine) check(ctx context.Context, steps []Step) error {
 // commit makes attempts until one is not overtaken by another writer.
 func (e *engine) commit(req request, steps []Step, followUps *[]followUp) error {
 	var doubt any
+	var doom error
 	for attempt := int32(1); ; attempt++ {
-		c := commit{owner: goroutine.Current(), doubt: doubt}
+		c := commit{owner: goroutine.Current(), doubt: doubt, doom: doom}
 		if err := e.enter(req.ctx, c.owner); err != nil {
 			return err
 		}
 		e.attempt(&c, req, steps, attempt)
 		if c.conflict {
-			doubt = c.doubt
+			doubt, doom = c.doubt, c.doom
 			continue
 		}
 		*followUps = append(*followUps, c.followUps...)
@@ -124,9 +125,13 @@ func (e *engine) attempt(c *commit, req request, steps []Step, attempt int32) {
 	}
 	defer e.conclude(c)
 	e.reduce(c, req, steps, attempt)
-	if c.err == nil {
+	switch {
+	case c.doom != nil:
+		e.retreat(c)
+		c.err, c.culprit = c.doom, false
+	case c.err == nil:
 		e.prepare(c)
-	} else {
+	default:
 		e.confirm(c)
 	}
 }

@@ -9,13 +9,15 @@ import (
 
 // Event is a [Change] to a store of any type.
 type Event struct {
-	Store      *Handle
+	Store      string // the full name
+	Handle     *Handle
 	Seq        uint64
 	Cause      uint64
 	Origin     Origin
 	Name       string
 	Command    any // as Call.Command gives it
 	Prev, Next any
+	Partial    bool
 }
 
 // Observe calls fn for every later commit to the stores of p and of its scopes,
@@ -47,8 +49,8 @@ func eventsOf(calls []*Call) []Event {
 	events := make([]Event, len(calls))
 	for i, c := range calls {
 		events[i] = Event{
-			Store: c.store, Seq: c.seq, Cause: c.Cause(), Origin: c.origin,
-			Name: c.Name(), Command: c.Command(), Prev: c.Prev(), Next: c.Next(),
+			Store: c.store.name, Handle: c.store, Seq: c.seq, Cause: c.Cause(), Origin: c.origin,
+			Name: c.Name(), Command: c.Command(), Prev: c.Prev(), Next: c.Next(), Partial: c.partial,
 		}
 	}
 	return events
@@ -58,7 +60,7 @@ func eventsOf(calls []*Call) []Event {
 func (e *engine) announce(owner goroutine.ID, commit []Event) {
 	for _, w := range e.watchers {
 		events := commit
-		outside := func(ev Event) bool { return !w.scope.contains(ev.Store.provider) }
+		outside := func(ev Event) bool { return !w.scope.contains(ev.Handle.provider) }
 		if slices.ContainsFunc(events, outside) {
 			events = slices.DeleteFunc(slices.Clone(events), outside)
 		}
@@ -69,7 +71,7 @@ func (e *engine) announce(owner goroutine.ID, commit []Event) {
 			if !w.cancelled.Load() {
 				w.fn(events)
 			}
-		}, func(value any) error { return panicked(value, "observer", events[0].Store.name, events[0].Name) })
+		}, func(value any) error { return panicked(value, "observer", events[0].Store, events[0].Name) })
 		e.notices.last.inert = events[0].Origin == TimeTravel
 	}
 }

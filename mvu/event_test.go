@@ -22,10 +22,10 @@ func TestProviderObserverGetsWholeCommits(t *testing.T) {
 		require.NoError(t, mvu.Dispatch(a, Add{By: 3}))
 
 		assert.Equal(t, [][]mvu.Event{
-			{{Store: a.Handle(), Seq: 1, Name: "Add", Command: Add{By: 3}, Prev: Counter{0}, Next: Counter{3}}},
+			{{Store: a.Name(), Handle: a.Handle(), Seq: 1, Name: "Add", Command: Add{By: 3}, Prev: Counter{0}, Next: Counter{3}}},
 			{
-				{Store: a.Handle(), Seq: 2, Name: "Take", Command: Take{By: 1}, Prev: Counter{3}, Next: Counter{2}},
-				{Store: b.Handle(), Seq: 3, Name: "Add", Command: Add{By: 1}, Prev: Counter{0}, Next: Counter{1}},
+				{Store: a.Name(), Handle: a.Handle(), Seq: 2, Name: "Take", Command: Take{By: 1}, Prev: Counter{3}, Next: Counter{2}},
+				{Store: b.Name(), Handle: b.Handle(), Seq: 3, Name: "Add", Command: Add{By: 1}, Prev: Counter{0}, Next: Counter{1}},
 			},
 		}, commits)
 	})

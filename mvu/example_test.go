@@ -108,7 +108,7 @@ func ExampleProvider_Observe() {
 	defer p.Close()
 	p.Observe(func(commit []mvu.Event) {
 		for _, e := range commit {
-			fmt.Println(e.Seq, e.Store.Name(), e.Name, e.Next)
+			fmt.Println(e.Seq, e.Store, e.Name, e.Next)
 		}
 	})
 	must(mvu.NewStore(p, "account", Account{}, accountReducer))

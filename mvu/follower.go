@@ -30,12 +30,17 @@ func (d *Derived[T]) subscribe(ctx context.Context, fn func(T), onEnd func()) (c
 			return
 		}
 		var read footprint
+		var past bool
 		v, err := d.get(!f.live, func() {
 			d.reportOnce()
 			read.add(&d.node)
+			past = d.past
 		})
 		f.track(read)
 		if err == nil && changed(v) && !f.isCancelled() {
+			if past && !e.notices.inert.Swap(true) { // even a live notice may find it so
+				defer e.notices.inert.Store(false)
+			}
 			fn(v)
 		}
 	}

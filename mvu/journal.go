@@ -133,8 +133,8 @@ func (e *engine) write(own *commit) {
 		e.settled.Broadcast()
 		if err != nil && !errors.Is(err, ErrConflict) {
 			err = writeError{err}
-			for _, c := range e.overtaken { // the journal has given up, so they are not reduced again
-				c.conflict, c.err = false, err
+			for _, c := range e.overtaken {
+				c.doom = err
 			}
 		}
 		e.overtaken = nil

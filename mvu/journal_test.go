@@ -1,6 +1,8 @@
 package mvu_test
 
 import (
+	"context"
+	"errors"
 	"fmt"
 	"runtime"
 	"testing"
@@ -110,7 +112,7 @@ func TestTwoJournalsKeepOneOrder(t *testing.T) {
 		p := newProvider(t, mvu.Use(ja, jb))
 		a, b, memory := newCounter(t, p, "a"), newCounter(t, p, "b"), newCounter(t, p, "memory")
 		var order []string
-		p.Observe(func(commit []mvu.Event) { order = append(order, commit[0].Store.Name()) })
+		p.Observe(func(commit []mvu.Event) { order = append(order, commit[0].Store) })
 
 		err := mvu.DispatchAll(t.Context(), mvu.To(a, Add{By: 1}), mvu.To(b, Add{By: 1}))
 		assert.ErrorContains(t, err, "would be written to two journals")
@@ -271,4 +273,32 @@ func TestReplicateWaitsForTheWriteAndLeavesOutClosedStores(t *testing.T) {
 		assert.Equal(t, []int{0, 1, 11}, seen.get())
 		assert.Zero(t, closed.State())
 	})
+}
+
+func TestMiddlewareHearsOfAWriteThatFailsAfterReplicate(t *testing.T) {
+	var p *mvu.Provider
+	var s *mvu.Store[Counter]
+	var outcomes []error
+	j := &journal{onWrite: func() error {
+		return errors.Join(p.Replicate(t.Context(), func(apply func(uint64, ...mvu.Step) error) error { return apply(1, mvu.To(s, Add{By: 5})) }), errBoom)
+	}}
+	p = newProvider(t, mvu.Use(j, around(func(c *mvu.Call, next mvu.Handler) error {
+		c.OnDone(func(_ *mvu.Call, err error) { outcomes = append(outcomes, err) })
+		return next(c)
+	})))
+	s = newCounter(t, p, "s")
+	require.ErrorIs(t, mvu.Dispatch(s, Add{By: 1}), errBoom)
+	assert.ErrorIs(t, outcomes[len(outcomes)-1], errBoom)
+}
+
+func TestReplicateRefusesMisuse(t *testing.T) {
+	p := newProvider(t)
+	s := newCounter(t, p, "s")
+	var late func(uint64, ...mvu.Step) error
+	require.NoError(t, p.Replicate(t.Context(), func(apply func(uint64, ...mvu.Step) error) error { late = apply; return nil }))
+	assert.ErrorContains(t, late(1, mvu.To(s, Add{By: 1})), "outside the function")
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	assert.ErrorIs(t, p.Replicate(ctx, func(func(uint64, ...mvu.Step) error) error { return nil }), context.Canceled)
+	assert.Zero(t, s.State())
 }

@@ -21,7 +21,7 @@ func TestEffectsRecordTheirCauseAndInheritValues(t *testing.T) {
 	a, b := newCounter(t, p, "a"), newCounter(t, p, "b")
 	var causes list[string]
 	p.Observe(func(commit []mvu.Event) {
-		causes.add(fmt.Sprint(commit[0].Store.Name(), commit[0].Seq, "<-", commit[0].Cause))
+		causes.add(fmt.Sprint(commit[0].Store, commit[0].Seq, "<-", commit[0].Cause))
 	})
 
 	ctx, cancel := context.WithCancel(context.WithValue(t.Context(), userKey{}, "user"))

@@ -22,9 +22,14 @@ func Lookup[S any](p *Provider, name string) (*Store[S], error) {
 }
 
 // find returns the nearest store of that name among the first n to have been
-// opened, or nil. The caller holds mu.
-func (p *Provider) find(name string, n uint64) *Handle {
+// opened, or nil. Those in closed count as open. The caller holds mu.
+func (p *Provider) find(name string, n uint64, closed ...*Handle) *Handle {
 	for scope := p; scope != nil; scope = scope.parent {
+		for _, h := range closed {
+			if h.name == scope.prefix+name && h.ordinal <= n && scope.contains(h.provider) {
+				return h
+			}
+		}
 		if h := p.engine.stores[scope.prefix+name]; h != nil && h.ordinal <= n && scope.contains(h.provider) {
 			return h
 		}

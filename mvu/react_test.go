@@ -25,7 +25,7 @@ func TestReactionJoinsTheCommit(t *testing.T) {
 		var commits []string
 		p.Observe(func(commit []mvu.Event) {
 			last := commit[len(commit)-1]
-			commits = append(commits, fmt.Sprint(len(commit), " ", last.Store.Name(), " ", last.Seq, "<-", last.Cause))
+			commits = append(commits, fmt.Sprint(len(commit), " ", last.Store, " ", last.Seq, "<-", last.Cause))
 		})
 
 		require.NoError(t, mvu.Dispatch(orders, Add{By: 3}))

@@ -9,6 +9,7 @@ type Reader struct {
 	view   *view
 	node   *node
 	inputs []input
+	past   bool // one of them is from time travel
 }
 
 // input is something that a derived value has read.
@@ -26,6 +27,7 @@ type view struct {
 	moment
 	opened uint64
 	saved  map[*Handle]reading // guarded by mu
+	closed []*Handle           // those that have left since; guarded by mu
 	stack  []*node             // the values being computed
 }
 
@@ -91,6 +93,7 @@ func (s *Store[S]) Read(r *Reader) S {
 	} else if v.past {
 		state = s.shown()
 	}
+	r.past = r.past || read.trip != 0
 	r.inputs = append(r.inputs, input{store: h, unchanged: func(v *view) bool { return v.version(h) == read }})
 	return state
 }
@@ -116,7 +119,7 @@ func Find[S any](r *Reader, name string) (state S, ok bool) {
 func (v *view) find(p *Provider, name string) *Handle {
 	p.engine.mu.Lock()
 	defer p.engine.mu.Unlock()
-	return p.find(name, v.opened)
+	return p.find(name, v.opened, v.closed...)
 }
 
 // abort is the panic that ends a computation whose input has failed.

@@ -2,6 +2,7 @@ package mvu
 
 import (
 	"context"
+	"errors"
 	"slices"
 
 	"github.com/pawl/pawl/internal/goroutine"
@@ -25,7 +26,8 @@ func (s Step) At(seq, cause uint64) Step {
 // a commit to stores that are not open too, with no steps. Steps for stores that
 // have closed are left out. If a step fails, none of its commit is applied.
 //
-// The steps pass through no handler, reach no journal and start no effect.
+// The steps pass through no handler, reach no journal and start none of their
+// reducers' effects, though [Subscriptions] follow the new state.
 // [Committer] middleware sees them as [Replicated], and so do observers, on another
 // goroutine. Local commands in flight are reduced again afterwards.
 //
@@ -52,7 +54,15 @@ func (p *Provider) Replicate(ctx context.Context, fn func(apply func(through uin
 			return ErrConflict
 		}
 	}
+	if err := ctx.Err(); err != nil && !inWrite {
+		return err
+	}
+	valid := true
+	defer func() { valid = false }()
 	return fn(func(through uint64, steps ...Step) error {
+		if !e.head.HeldBy(goroutine.Current()) || !valid {
+			return errors.New("mvu: apply was called outside the function given to Replicate: call it there, on the same goroutine")
+		}
 		if err := e.check(context.Background(), steps); err != nil {
 			return err
 		}

@@ -30,7 +30,7 @@ func TestScopeSharesTheOrderAndHasItsOwnNames(t *testing.T) {
 	tab := newScope(t, room, "tab")
 	global, shadowed, cart := newCounter(t, p, "global"), newCounter(t, p, "cart"), newCounter(t, room, "cart")
 	var inRoom []string
-	room.Observe(func(commit []mvu.Event) { inRoom = append(inRoom, fmt.Sprint(len(commit), commit[0].Store.Name())) })
+	room.Observe(func(commit []mvu.Event) { inRoom = append(inRoom, fmt.Sprint(len(commit), commit[0].Store)) })
 
 	for name, want := range map[string]*mvu.Store[Counter]{"global": global, "cart": cart} {
 		found, err := mvu.Lookup[Counter](tab, name)

@@ -70,7 +70,7 @@ func (s *Store[S]) show(owner goroutine.ID, state any, seq uint64, past bool) Ev
 	}
 	n := s.newNote(owner)
 	n.change, n.inert = change, true
-	return Event{Store: h, Seq: change.Seq, Origin: TimeTravel, Prev: change.Prev, Next: change.Next}
+	return Event{Store: h.name, Handle: h, Seq: change.Seq, Origin: TimeTravel, Prev: change.Prev, Next: change.Next}
 }
 
 // shown returns the state that subscribers see. The caller holds mu.

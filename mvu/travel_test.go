@@ -116,3 +116,44 @@ func TestObserverCannotDispatchFromThePast(t *testing.T) {
 		assert.ErrorContains(t, refused[0], "being shown the past")
 	})
 }
+
+func TestANewSubscriberCannotDispatchFromThePast(t *testing.T) {
+	p := newProvider(t)
+	s, other := newCounter(t, p, "s"), newCounter(t, p, "other")
+	require.NoError(t, p.Travel(mvu.Snapshot{States: map[string]any{"s": Counter{N: 7}}}))
+	s.Subscribe(func(c Counter) { assert.Error(t, mvu.Dispatch(other, Add{By: c.N}), "store") })()
+	d := mvu.Derive(p, "d", func(r *mvu.Reader) int { return s.Read(r).N })
+	d.Subscribe(func(n int) { assert.Error(t, mvu.Dispatch(other, Add{By: n}), "derived") })()
+	assert.Zero(t, other.State().N)
+}
+
+func TestALiveNoticeDoesNotLetThePastDispatch(t *testing.T) {
+	p := newProvider(t)
+	s, other := newCounter(t, p, "s"), newCounter(t, p, "other")
+	// A commit is still being delivered when the debugger travels.
+	s.Subscribe(func(c Counter) {
+		if c.N == 1 {
+			assert.NoError(t, p.Travel(mvu.Snapshot{States: map[string]any{"s": Counter{N: 7}}}))
+		}
+	})
+	d := mvu.Derive(p, "d", func(r *mvu.Reader) int { return s.Read(r).N })
+	var refusal error
+	defer d.Subscribe(func(n int) {
+		if n == 7 {
+			refusal = mvu.Dispatch(other, Add{By: n})
+		}
+	})()
+	require.NoError(t, mvu.Dispatch(s, Add{By: 1}))
+	assert.ErrorContains(t, refusal, "shown the past")
+	assert.Zero(t, other.State().N)
+}
+
+func TestTheLastGoodDerivedValueIsALiveOne(t *testing.T) {
+	p := newProvider(t, mvu.OnError(func(error) {}))
+	s := newCounter(t, p, "s")
+	d := mvu.Derive(p, "d", func(r *mvu.Reader) int { return 100 / (1 - s.Read(r).N) })
+	defer d.Subscribe(func(int) {})()
+	require.NoError(t, mvu.Dispatch(s, Add{By: 1}))
+	require.NoError(t, p.Travel(mvu.Snapshot{States: map[string]any{"s": Counter{N: -9}}}))
+	assert.Equal(t, 100, d.State())
+}
