@@ -9,14 +9,14 @@ import (
 	"time"
 
 	"github.com/stretchr/testify/require"
-	"go.uber.org/goleak"
 
 	"github.com/pawl/pawl/devtools"
 	"github.com/pawl/pawl/devtools/testdata/shop"
+	"github.com/pawl/pawl/internal/seeded"
 	"github.com/pawl/pawl/mvu"
 )
 
-func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
+func TestMain(m *testing.M) { seeded.Main(m) }
 
 const token = "hunter2-hunter2"
 

@@ -10,15 +10,15 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/require"
-	"go.uber.org/goleak"
 
+	"github.com/pawl/pawl/internal/seeded"
 	"github.com/pawl/pawl/middleware/persist"
 	"github.com/pawl/pawl/middleware/persist/sqlite"
 	"github.com/pawl/pawl/middleware/persist/storage"
 	"github.com/pawl/pawl/mvu"
 )
 
-func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
+func TestMain(m *testing.M) { seeded.Main(m) }
 
 const (
 	bigID   = 9007199254740993

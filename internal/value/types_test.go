@@ -6,14 +6,15 @@ import (
 	"testing"
 	"time"
 
-	"go.uber.org/goleak"
 	"pgregory.net/rapid"
+
+	"github.com/pawl/pawl/internal/seeded"
 )
 
 func TestMain(m *testing.M) {
 	// With small stacks, a short chain shows that depth is not limited by one.
 	debug.SetMaxStack(8 << 20)
-	goleak.VerifyTestMain(m)
+	seeded.Main(m)
 }
 
 const password = "hunter2"

@@ -8,8 +8,8 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
-	"go.uber.org/goleak"
 
+	"github.com/pawl/pawl/internal/seeded"
 	"github.com/pawl/pawl/middleware/persist"
 	"github.com/pawl/pawl/middleware/persist/internal/table"
 	"github.com/pawl/pawl/middleware/persist/memory"
@@ -17,7 +17,7 @@ import (
 	"github.com/pawl/pawl/mvu"
 )
 
-func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
+func TestMain(m *testing.M) { seeded.Main(m) }
 
 // app is one run of a program, on a back end in memory.
 type app struct {

@@ -2,21 +2,19 @@ package undo_test
 
 import (
 	"errors"
-	"flag"
 	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/require"
-	"go.uber.org/goleak"
 
+	"github.com/pawl/pawl/internal/seeded"
 	"github.com/pawl/pawl/middleware"
 	"github.com/pawl/pawl/middleware/undo"
 	"github.com/pawl/pawl/mvu"
 )
 
 func TestMain(m *testing.M) {
-	check(flag.Set("rapid.seed", "1")) // the command line can still choose another
-	goleak.VerifyTestMain(m)
+	seeded.Main(m)
 }
 
 type Doc struct {

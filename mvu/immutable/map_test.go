@@ -10,14 +10,14 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
-	"go.uber.org/goleak"
 	"pgregory.net/rapid"
 
+	"github.com/pawl/pawl/internal/seeded"
 	"github.com/pawl/pawl/internal/value"
 	"github.com/pawl/pawl/mvu/immutable"
 )
 
-func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
+func TestMain(m *testing.M) { seeded.Main(m) }
 
 func roundTrip[C any](t require.TestingT, c C, want string) C {
 	data, err := json.Marshal(c)
