@@ -30,7 +30,7 @@ var validName = regexp.MustCompile(`^[A-Za-z0-9_-]{1,128}$`)
 // the opening. Any number of journals can share nc, which should reconnect without
 // limit, and which the caller closes after them.
 //
-// The error wraps [ErrUnsuitable] for a server older than 2.12 or without
+// The error wraps [ErrUnsuitable] for a server older than 2.12.3 or without
 // JetStream, and for a stream whose settings could lose data.
 func Open(ctx context.Context, nc *nats.Conn, name string, opts ...Option) (*DB, error) {
 	db, err := open(ctx, nc, name, opts, true)
@@ -117,13 +117,18 @@ func (l *link) find(ctx context.Context, s settings, create bool) (natsjs.Stream
 	return info.Config, err
 }
 
+// minVersion is the oldest server that will do. In 2.12.1, a batched direct get that
+// meets a write deadlocks the stream.
+var minVersion = []int{2, 12, 3}
+
 func checkVersion(version string) error {
 	if version == "" {
 		return errOffline
 	}
-	var major, minor int
-	if _, err := fmt.Sscanf(version, "%d.%d", &major, &minor); err != nil || major < 2 || major == 2 && minor < 12 {
-		return fault.Errorf(ErrUnsuitable, "jetstream: the server has version %.20q, and 2.12 or later is needed: upgrade nats-server", version)
+	v := make([]int, 3)
+	if _, err := fmt.Sscanf(version, "%d.%d.%d", &v[0], &v[1], &v[2]); err != nil || slices.Compare(v, minVersion) < 0 {
+		return fault.Errorf(ErrUnsuitable, "jetstream: the server has version %.20q, and %d.%d.%d or later is needed: upgrade nats-server",
+			version, minVersion[0], minVersion[1], minVersion[2])
 	}
 	return nil
 }

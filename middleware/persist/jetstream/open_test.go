@@ -23,10 +23,10 @@ func TestOpenRefusesBadArguments(t *testing.T) {
 }
 
 func TestServerVersion(t *testing.T) {
-	for _, version := range []string{"2.12.0", "2.15.3", "2.100.0-beta", "3.0.0"} {
+	for _, version := range []string{"2.12.3", "2.14.0", "2.15.3", "2.100.0-beta", "3.0.0"} {
 		assert.NoError(t, checkVersion(version))
 	}
-	for _, version := range []string{"2.11.9", "2.9.10", "1.40.0", "unknown"} {
+	for _, version := range []string{"2.12.1", "2.11.9", "2.9.10", "1.40.0", "unknown"} {
 		assert.ErrorIs(t, checkVersion(version), ErrUnsuitable, version)
 	}
 }
