@@ -55,7 +55,7 @@ func benchmarkFanOut(b *testing.B, clients int) {
 		if err != nil {
 			b.Fatal(err)
 		}
-		resp, err := server.Client().Do(req) //nolint:bodyclose // its reader closes it
+		resp, err := server.Client().Do(req)
 		if err != nil {
 			b.Fatal(err)
 		}
