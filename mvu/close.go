@@ -107,6 +107,7 @@ func (e *engine) closeStores(self goroutine.ID, stores []*Handle, scope *Provide
 // stop makes a store refuse commands, and cancels its effects.
 func (h *Handle) stop() {
 	e := h.engine
+	h.typed.endDirect()
 	e.mu.Lock()
 	h.closed = true
 	e.wake()

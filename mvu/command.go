@@ -30,12 +30,7 @@ type Command[S any] interface{ commandFor(S) }
 // observer ran and no effect started (but see [ErrUnknownOutcome]). An error
 // from a reducer or from middleware is returned as it is.
 func Dispatch[S any, C Command[S]](s *Store[S], cmd C) error {
-	if s != nil && s.handle.direct.Load() {
-		if done, err := dispatchDirect(nil, s, cmd); done { //nolint:staticcheck // nil spares it a call of Err
-			return err
-		}
-	}
-	return DispatchAll(context.Background(), To(s, cmd))
+	return dispatchOne(nil, s, cmd) //nolint:staticcheck // nil spares it a call of Err
 }
 
 // DispatchContext is [Dispatch] with a context. Middleware sees the context,
@@ -43,12 +38,10 @@ func Dispatch[S any, C Command[S]](s *Store[S], cmd C) error {
 // command is reduced, the command is refused; after that the call waits for
 // the journal regardless, so that its result is true.
 func DispatchContext[S any, C Command[S]](ctx context.Context, s *Store[S], cmd C) error {
-	if s != nil && s.handle.direct.Load() && ctx != nil && !isEffect(ctx) {
-		if done, err := dispatchDirect(ctx, s, cmd); done {
-			return err
-		}
+	if ctx == nil || isEffect(ctx) {
+		return DispatchAll(ctx, To(s, cmd))
 	}
-	return DispatchAll(ctx, To(s, cmd))
+	return dispatchOne(ctx, s, cmd)
 }
 
 // Set replaces the state with fn's result, for stores that are too simple to

@@ -6,59 +6,66 @@ import (
 	"github.com/pawl/pawl/internal/goroutine"
 )
 
-// dispatchDirect is a short cut through dispatch.go and commit.go for the
-// commonest case: one command from outside, of a type that the caller knows, on a
-// provider with no journal. It allocates nothing. A nil ctx stands for
-// context.Background(). It reports false, having done nothing, in any other case.
-func dispatchDirect[S any, C Command[S]](ctx context.Context, s *Store[S], cmd C) (done bool, err error) {
-	h, e, self := &s.handle, s.handle.engine, goroutine.Current()
-	if e.notices.restricted() || e.head.HeldBy(self) {
-		return false, nil
+// dispatchOne is [DispatchContext], with a nil ctx for context.Background(). It takes
+// a short cut through dispatch.go and commit.go in the commonest case: a command from
+// outside, of a type that the caller knows, on a provider with no journal. It then
+// allocates nothing. It is one function because each call here costs a tenth more.
+func dispatchOne[S any, C Command[S]](ctx context.Context, s *Store[S], cmd C) (err error) {
+	self := goroutine.Current()
+	if s == nil || !s.handle.direct.Load() || s.handle.engine.notices.restricted() || s.handle.engine.head.HeldBy(self) {
+		return dispatchSlowly(ctx, s, cmd)
 	}
+	e := s.handle.engine
 	e.head.LockAs(self)
 	r, ok := s.recent.(*route[S, C])
 	if !ok {
 		r = findRoute[S, C](s)
 	}
-	switch {
-	case r == nil || h.closed || !h.direct.Load() || ctx != nil && ctx.Err() != nil:
+	if r == nil || ctx != nil && ctx.Err() != nil {
 		e.head.Unlock()
-		return false, nil
-	case len(e.middleware) == 0 && r.inert:
-		err = r.reduceBare(s, cmd)
-	default:
-		if done, err = r.reduceInCall(ctx, s, cmd, self); done {
-			return true, err
-		}
+		return dispatchSlowly(ctx, s, cmd)
 	}
-	if err != nil {
-		return true, err
+
+	var reducing *rule[S]
+	defer func() {
+		if reducing != nil {
+			err = s.abandon(reducing, cmd, recover())
+		}
+	}()
+	switch {
+	case !r.bare:
+		if done, err := r.reduceInCall(ctx, s, cmd, self); done {
+			return err
+		}
+	case r.on != nil:
+		reducing = r.rule
+		s.head, reducing = r.on(s.head, cmd), nil
+	default:
+		reducing = r.rule
+		next, _, err := r.update(s.head, cmd)
+		if reducing = nil; err != nil {
+			e.head.Unlock()
+			return err
+		}
+		s.head = next
 	}
 
 	// The head has moved on, and nobody waits to hear of it but the observers.
 	e.seq++
 	e.mu.Lock()
-	h.beforeChange()
-	var subscribers []*observer[S]
-	var t turn
-	switch {
-	case len(s.observers.all)+len(e.watchers) == 0:
-	case len(e.watchers)+s.observers.detailed == 0 && s.past == nil && e.notices.bypass(self):
-		subscribers = s.observers.all
-	default:
-		t = announceDirect(s, r.rule.name, cmd, self)
+	s.handle.beforeChange()
+	if len(s.observers.all)+len(e.watchers) > 0 {
+		r.publishObserved(ctx, s, cmd, self)
+		return nil
 	}
-	s.state, h.seq, e.published = s.head, e.seq, e.seq
-	e.mu.Unlock()
-	if subscribers != nil {
-		s.notifyDirect(subscribers, r.rule, self)
-		return true, nil
-	}
+	s.publishHead(e)
 	e.head.Unlock()
-	if t.ticket != 0 {
-		e.deliver(orBackground(ctx), self, t)
-	}
-	return true, nil
+	return nil
+}
+
+//go:noinline
+func dispatchSlowly[S any, C Command[S]](ctx context.Context, s *Store[S], cmd C) error {
+	return DispatchAll(orBackground(ctx), To(s, cmd))
 }
 
 func orBackground(ctx context.Context) context.Context {
@@ -68,27 +75,16 @@ func orBackground(ctx context.Context) context.Context {
 	return ctx
 }
 
-// reduceBare moves the head on, or else releases the head lock.
-func (r *route[S, C]) reduceBare(s *Store[S], cmd C) (err error) {
-	moved := false
-	defer func() {
-		if moved {
-			return
-		}
-		if v := recover(); v != nil {
-			err = panicked(v, "reducer", s.Name(), r.rule.name, s.head, cmd)
-		}
-		s.handle.engine.head.Unlock()
-	}()
-	if r.on != nil {
-		s.head, moved = r.on(s.head, cmd), true
-		return nil
-	}
-	next, _, err := r.update(s.head, cmd)
-	if err == nil {
-		s.head, moved = next, true
-	}
-	return err
+// abandon releases the head lock after a reducer that did not return.
+func (s *Store[S]) abandon(r *rule[S], cmd, recovered any) error {
+	defer s.handle.engine.head.Unlock()
+	return panicked(recovered, "reducer", s.Name(), r.name, s.head, cmd)
+}
+
+// publishHead is called with both locks, and releases mu.
+func (s *Store[S]) publishHead(e *engine) {
+	s.state, s.handle.seq, e.published = s.head, e.seq, e.seq
+	e.mu.Unlock()
 }
 
 // reduceInCall passes the command through the middleware. If that leaves nothing
@@ -117,10 +113,40 @@ func (r *route[S, C]) reduceInCall(ctx context.Context, s *Store[S], cmd C, self
 	return false, err
 }
 
-// announceDirect queues the notices of a direct commit. The caller holds both
-// locks, and has moved the head but not yet published it.
-func announceDirect[S any, C Command[S]](s *Store[S], name string, cmd C, self goroutine.ID) turn {
+// publishObserved publishes the head, releases both locks, and has the observers
+// called. If they want only the state and none is behind, it makes no note of that.
+func (r *route[S, C]) publishObserved(ctx context.Context, s *Store[S], cmd C, self goroutine.ID) {
 	e := s.handle.engine
+	if len(e.watchers)+s.observers.detailed > 0 || s.past != nil || !e.notices.bypass(self) {
+		t := r.announce(s, cmd, self)
+		s.publishHead(e)
+		e.head.Unlock()
+		e.deliver(orBackground(ctx), self, t)
+		return
+	}
+	subscribers, state, called := s.observers.all, s.head, 0
+	s.publishHead(e)
+	e.head.Unlock()
+	defer func() {
+		if called >= 0 { // one has not returned, so the rest need a note after all
+			n := &note[S]{store: s, observers: subscribers, called: called + 1, change: Change[S]{Name: r.rule.name, Next: state}}
+			n.owner, n.body = self, n
+			e.resumeBypass(&n.notice, recover())
+		}
+	}()
+	for i, o := range subscribers {
+		if called = i; !o.cancelled.Load() {
+			o.onState(state)
+		}
+	}
+	called = -1
+	e.endBypass(self)
+}
+
+// announce queues the notices of a direct commit. The caller holds both
+// locks, and has moved the head but not yet published it.
+func (r *route[S, C]) announce(s *Store[S], cmd C, self goroutine.ID) turn {
+	e, name := s.handle.engine, r.rule.name
 	before := e.notices.queued
 	if len(s.observers.all) > 0 {
 		change := &s.newNote(self).change
@@ -136,25 +162,4 @@ func announceDirect[S any, C Command[S]](s *Store[S], name string, cmd C, self g
 		return turn{}
 	}
 	return e.claim(self, true)
-}
-
-// notifyDirect gives subscribers the head state without making a note of it. The
-// caller has bypassed the queue, and holds the head lock, which this releases.
-func (s *Store[S]) notifyDirect(subscribers []*observer[S], r *rule[S], self goroutine.ID) {
-	e, state, called := s.handle.engine, s.head, 0
-	e.head.Unlock()
-	defer func() {
-		if called >= 0 { // one has not returned, so the rest need a note after all
-			n := &note[S]{store: s, observers: subscribers, called: called + 1, change: Change[S]{Name: r.name, Next: state}}
-			n.owner, n.body = self, n
-			e.resumeBypass(&n.notice, recover())
-		}
-	}()
-	for i, o := range subscribers {
-		if called = i; !o.cancelled.Load() {
-			o.onState(state)
-		}
-	}
-	called = -1
-	e.endBypass(self)
 }

@@ -19,7 +19,8 @@ type Handle struct {
 	annotations []any
 	ordinal     uint64 // the store's place in the order of opening
 
-	// direct says that no journal, hook or reaction stands in the way of direct.go.
+	// direct says that the store is open, and no journal, hook or reaction stands in the
+	// way of direct.go.
 	// It is written under the head lock.
 	direct atomic.Bool
 
@@ -53,6 +54,7 @@ type typedStore interface {
 	reduceFrom(state, cmd any) (any, error)
 	restore(state any) error
 	newCall(cmd any) (*Call, error)
+	endDirect()
 	end()
 	visible(past bool) any
 	onLaterState(live bool, fn func()) (cancel func())

@@ -43,7 +43,7 @@ func (l *lift[P, K, S]) command(key K, cmd Command[S]) Command[P] {
 
 // reducer lifts r, unless err says that the lift is unsound.
 func (l *lift[P, K, S]) reducer(r Reducer[S], err error) Reducer[P] {
-	lifted := Reducer[P]{err: errors.Join(err, checkName("name of a part", l.name), l.rules.add(r, l.name))}
+	lifted := Reducer[P]{err: errors.Join(err, checkName("name of a part", l.name), l.rules.add(r, l.name, false))}
 	for _, inner := range r.rules {
 		lifted.rules = append(lifted.rules, l.rule(inner))
 	}

@@ -41,7 +41,7 @@ type reaction struct {
 func (h *Handle) attachReactions() {
 	for _, r := range h.reactsTo {
 		r.from.reactions = append(r.from.reactions, r)
-		r.from.direct.Store(false)
+		r.from.typed.endDirect()
 	}
 }
 

@@ -22,13 +22,13 @@ type Reducer[S any] struct {
 
 // On makes a reducer that always succeeds.
 func On[S any, C Command[S]](fn func(S, C) S) Reducer[S] {
-	return newReducer(fn == nil, route[S, C]{on: fn, inert: true, update: func(s S, c C) (S, Effect[S], error) { return fn(s, c), nil, nil }})
+	return newReducer(fn == nil, route[S, C]{on: fn, bare: true, update: func(s S, c C) (S, Effect[S], error) { return fn(s, c), nil, nil }})
 }
 
 // Try makes a reducer that can reject its command. When it returns an error,
 // the state that it returns is ignored.
 func Try[S any, C Command[S]](fn func(S, C) (S, error)) Reducer[S] {
-	return newReducer(fn == nil, route[S, C]{inert: true, update: func(s S, c C) (S, Effect[S], error) {
+	return newReducer(fn == nil, route[S, C]{bare: true, update: func(s S, c C) (S, Effect[S], error) {
 		next, err := fn(s, c)
 		return next, nil, err
 	}})
@@ -86,11 +86,15 @@ func newReducer[S any, C Command[S]](isNil bool, r route[S, C]) Reducer[S] {
 		return Reducer[S]{err: err}
 	}
 	r.rule = &rule[S]{
-		name:     name,
-		payload:  t,
-		reduce:   func(s S, c any) (S, Effect[S], error) { return r.update(s, c.(C)) },
-		command:  func(payload any) Command[S] { return payload.(C) },
-		newRoute: func() anyRoute[S] { return new(r) },
+		name:    name,
+		payload: t,
+		reduce:  func(s S, c any) (S, Effect[S], error) { return r.update(s, c.(C)) },
+		command: func(payload any) Command[S] { return payload.(C) },
+		newRoute: func(middleware bool) anyRoute[S] {
+			own := r
+			own.bare = r.bare && !middleware
+			return &own
+		},
 	}
 	return Reducer[S]{rules: []*rule[S]{r.rule}}
 }
@@ -98,5 +102,5 @@ func newReducer[S any, C Command[S]](isNil bool, r route[S, C]) Reducer[S] {
 func (r Reducer[S]) apply(s *Store[S]) error {
 	s.hooks.subscriptions = append(s.hooks.subscriptions, r.subscriptions...)
 	s.hooks.repairs = append(s.hooks.repairs, r.repairs...)
-	return s.add(r, s.handle.name)
+	return s.add(r, s.handle.name, len(s.handle.engine.middleware) > 0)
 }

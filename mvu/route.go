@@ -10,7 +10,7 @@ type route[S any, C Command[S]] struct {
 	rule   *rule[S]
 	on     func(S, C) S // nil unless the reducer came from On
 	update func(S, C) (S, Effect[S], error)
-	inert  bool // update never returns an effect
+	bare   bool // it needs no Call: update returns no effect, and there is no middleware
 
 	cmd C // that of the Call under way, if any; guarded by the head lock
 }
@@ -22,14 +22,24 @@ type anyRoute[S any] interface {
 	run(c *typedCall[S]) (Effect[S], error)
 }
 
-// findRoute returns the route for C, or nil. The caller holds the head lock.
+// findRoute returns the route for C, or nil if the direct path cannot take such a
+// command. The caller holds the head lock.
 func findRoute[S any, C Command[S]](s *Store[S]) *route[S, C] {
+	if !s.handle.direct.Load() {
+		return nil
+	}
 	found := s.byType[typeKey(reflect.TypeFor[C]())]
 	r, ok := found.(*route[S, C])
 	if ok {
 		s.recent = found
 	}
 	return r
+}
+
+// endDirect shuts the store's direct path for good. The caller holds the head lock.
+func (s *Store[S]) endDirect() {
+	s.handle.direct.Store(false)
+	s.recent = nil
 }
 
 func (r *route[S, C]) ruleOf() *rule[S] { return r.rule }

@@ -16,7 +16,7 @@ type rule[S any] struct {
 	// toPayload is the inverse of command; nil if the command is its own payload.
 	toPayload func(cmd any) any
 
-	newRoute func() anyRoute[S] // nil if it is nested
+	newRoute func(middleware bool) anyRoute[S] // nil if it is nested
 }
 
 // ruleSet finds the rule for a command. It does not change after NewStore.
@@ -25,7 +25,7 @@ type ruleSet[S any] struct {
 	byName map[string]*rule[S]
 }
 
-func (rs *ruleSet[S]) add(r Reducer[S], store string) error {
+func (rs *ruleSet[S]) add(r Reducer[S], store string, middleware bool) error {
 	if r.err != nil {
 		return r.err
 	}
@@ -42,7 +42,7 @@ func (rs *ruleSet[S]) add(r Reducer[S], store string) error {
 		}
 		rs.byName[rule.name] = rule
 		if !rule.nested {
-			rs.byType[typeKey(rule.payload)] = rule.newRoute()
+			rs.byType[typeKey(rule.payload)] = rule.newRoute(middleware)
 		}
 	}
 	return nil
