@@ -76,8 +76,11 @@ func (r *replica) tryOpen(s *store, restore func(state any, seq uint64) error) e
 			return err
 		}
 		latest = s.readFrom(v)
-		if latest.voidUpTo = head.Last; latest.err != nil || latest.written <= r.last.Load() {
+		if latest.voidUpTo = head.Last; latest.err != nil {
 			return latest.err
+		}
+		if err := latest.findAnchors(v); err != nil || latest.written <= r.last.Load() {
+			return err
 		}
 		// The store must not show its half of a commit whose other half is still to come.
 		cut, err := r.consistentUpTo(v)
@@ -97,7 +100,7 @@ func (r *replica) tryOpen(s *store, restore func(state any, seq uint64) error) e
 	if err != nil {
 		return err
 	}
-	s.history, s.stateSize = latest.history, latest.stateSize
+	s.history, s.anchors, s.stateSize = latest.history, latest.anchors, latest.stateSize
 	if past != nil && past.base != nil && !changed {
 		if earlier, err := past.restored(); err == nil {
 			state, latest = earlier, past
@@ -128,10 +131,7 @@ func (r *replica) agree(ctx context.Context, s *store, f *reading, head *storage
 			return nil, false, err
 		}
 		stored := state
-		for _, reset := range s.resets {
-			state = reset(state)
-		}
-		if f.storedVersion() < s.version {
+		if state = s.reset(state); f.storedVersion() < s.version {
 			label = "persist.Migrate"
 		} else if len(s.resets) > 0 && !s.sameStored(state, stored) {
 			label = "persist.AfterRestore"
@@ -139,7 +139,11 @@ func (r *replica) agree(ctx context.Context, s *store, f *reading, head *storage
 	}
 	payload, err := s.encodeSnapshot(state)
 	if err != nil {
-		return nil, false, err
+		if label != "" || !s.replaysAlone(f.base, f.tail) {
+			return nil, false, err
+		}
+		s.handle.Provider().Report(err)
+		return state, false, nil
 	}
 	state, _ = s.state.unstored.WallClock(state)
 	f.stateSize = uint64(len(payload.Data))

@@ -7,6 +7,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/pawl/pawl/middleware/persist"
+	"github.com/pawl/pawl/middleware/persist/storage"
 	"github.com/pawl/pawl/mvu"
 )
 
@@ -65,4 +66,37 @@ func TestALaggingNodeDoesNotReviveADeletedStore(t *testing.T) {
 			assert.Equal(t, want, reopened.State())
 		})
 	}
+}
+
+func TestASharedStateThatHasNoSnapshotStillOpens(t *testing.T) {
+	h := newHub(t)
+	a, b := h.join(persist.UseCodec(xmlCodec{})), h.join(persist.UseCodec(xmlCodec{}))
+	first := open(a.app, "w", word{}, onSpell)
+	send(t, first, spell{Letter: 0}) // XML holds the command, but not its result
+
+	second := open(b.app, "w", word{}, onSpell)
+	assert.Equal(t, word{"\x00"}, second.State())
+	require.NoError(t, b.Idle(t.Context()))
+	reported := b.takeReported()
+	require.Len(t, reported, 1)
+	assert.Equal(t, ":Text", place(t, reported[0]))
+
+	send(t, second, spell{Letter: 'a'})
+	a.catchUp()
+	assert.Equal(t, word{"a"}, first.State())
+}
+
+func TestTheSnapshotAfterAGapInASharedHistoryStays(t *testing.T) {
+	a := start(t)
+	c := a.counter("c")
+	send(t, c, Add{By: 1}, Add{By: 1}, Add{By: 1})
+	require.NoError(t, c.Close())
+	h := &hub{t: t, db: a.altered(func(e storage.Entry) bool { return e.Record == nil || e.Record.Seq != 3 })}
+	node := h.join()
+	for range 4 {
+		c = node.counter("c")
+		send(t, c, Add{By: 1})
+		require.NoError(t, c.Close())
+	}
+	assert.Equal(t, []uint64{0, 3, 6, 7}, startOn(t, h.db).snapshotSeqs("c"))
 }

@@ -150,9 +150,7 @@ func (s *store) open() (any, error) {
 	}
 	payload, err := s.encodeSnapshot(state)
 	if err != nil {
-		// Commands can lead to a state that no snapshot holds. The journal still does,
-		// and only an open store can take the command that mends it.
-		if s.part != nil || len(tail) == 0 || base.Version != s.version || base.Codec != nameOf(s.j.codec) || !s.sameStored(state, replayed) {
+		if !s.replaysAlone(base, tail) || !s.sameStored(state, replayed) {
 			return nil, err
 		}
 		s.handle.Provider().Report(err)
@@ -177,6 +175,13 @@ func (s *store) open() (any, error) {
 		return state, nil
 	}
 	return state, s.put(ctx, payload, s.written, s.tally)
+}
+
+// replaysAlone reports whether later commands can build on base and tail with no new
+// snapshot. Commands can lead to a state that no snapshot holds, and only an open store
+// can take the command that mends it.
+func (s *store) replaysAlone(base *storage.Snapshot, tail []storage.Record) bool {
+	return s.part == nil && len(tail) > 0 && base.Version == s.version && base.Codec == nameOf(s.j.codec)
 }
 
 // holds reports whether base, the opened newest snapshot, is as p would be saved.
