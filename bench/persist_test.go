@@ -10,6 +10,7 @@ import (
 	"sync"
 	"sync/atomic"
 	"testing"
+	"time"
 
 	"github.com/pawl/pawl/middleware/persist"
 	"github.com/pawl/pawl/middleware/persist/memory"
@@ -127,42 +128,41 @@ func (j *rawJournal) commit(rows int) error {
 }
 
 // BenchmarkDurableWrites commits 100-byte commands with the default options, beside
-// raw SQLite. The targets are 80% of its rate for one writer, and 70% for 64.
+// raw SQLite. They take turns, so that both meet the same disk; ns/op is Pawl's alone.
+// The targets are 80% of the raw rate for one writer, and 70% for 64.
 func BenchmarkDurableWrites(b *testing.B) {
 	for _, writers := range []int{1, 64} {
-		var rawRate float64
-		b.Run(fmt.Sprintf("writers=%d/raw", writers), func(b *testing.B) {
+		b.Run(fmt.Sprintf("writers=%d", writers), func(b *testing.B) {
 			j := openRawJournal(b)
-			write := j.writeAlone
+			raw := j.writeAlone
 			if writers > 1 {
-				write = j.writeGrouped
+				raw = j.writeGrouped
 				go j.serve()
 				defer close(j.waiting)
 			}
+			p, store, _ := openPostings(b, filepath.Join(b.TempDir(), "app.db"))
+			var rawTime time.Duration
 			b.ResetTimer()
-			shareWrites(b, writers, b.N, write)
+			for left := b.N; left > 0; {
+				n := min(left, 250*writers)
+				b.StopTimer()
+				start := time.Now()
+				shareWrites(b, writers, n, raw)
+				rawTime += time.Since(start)
+				b.StartTimer()
+				shareWrites(b, writers, n, func() error { return mvu.Dispatch(store, posting{Memo: postingMemo}) })
+				left -= n
+			}
 			b.StopTimer()
-			rawRate = float64(b.N) / b.Elapsed().Seconds()
-			b.ReportMetric(rawRate, "commits/s")
+			b.ReportMetric(float64(b.N)/b.Elapsed().Seconds(), "pawl-commands/s")
+			b.ReportMetric(float64(b.N)/rawTime.Seconds(), "raw-records/s")
+			b.ReportMetric(100*rawTime.Seconds()/b.Elapsed().Seconds(), "%-of-raw")
 
+			failOn(b, p.Close())
 			var rows int
 			failOn(b, j.db.QueryRow("SELECT count(*) FROM records").Scan(&rows))
-			if rows != b.N {
-				b.Fatalf("%d rows, want %d", rows, b.N)
-			}
-		})
-		b.Run(fmt.Sprintf("writers=%d/pawl", writers), func(b *testing.B) {
-			p, store, _ := openPostings(b, filepath.Join(b.TempDir(), "app.db"))
-			b.ResetTimer()
-			shareWrites(b, writers, b.N, func() error { return mvu.Dispatch(store, posting{Memo: postingMemo}) })
-			b.StopTimer()
-			rate := float64(b.N) / b.Elapsed().Seconds()
-			if b.ReportMetric(rate, "commits/s"); rawRate > 0 {
-				b.ReportMetric(100*rate/rawRate, "%-of-raw")
-			}
-			failOn(b, p.Close())
-			if n := store.State().Count; n != b.N {
-				b.Fatalf("%d commands, want %d", n, b.N)
+			if n := store.State().Count; n != b.N || rows != b.N {
+				b.Fatalf("%d commands and %d raw rows, want %d", n, rows, b.N)
 			}
 		})
 	}

@@ -25,6 +25,7 @@ type inserter struct {
 type layout struct {
 	rows  int
 	plain bool // no row has a codec, a key or secrets, so those need no arguments
+	alike bool // all have one store, name and version, so the first row's arguments serve
 }
 
 type statement interface {
@@ -44,9 +45,11 @@ func (in *inserter) insert(conn *sql.Conn, records []storage.Record) error {
 }
 
 func (in *inserter) insertChunk(conn driver.Conn, chunk []storage.Record) error {
-	l := layout{rows: len(chunk), plain: true}
+	l := layout{rows: len(chunk), plain: true, alike: true}
 	for i := range chunk {
-		l.plain = l.plain && chunk[i].Codec == "" && chunk[i].Key == "" && chunk[i].Secrets == ""
+		r, first := &chunk[i], &chunk[0]
+		l.plain = l.plain && r.Codec == "" && r.Key == "" && r.Secrets == ""
+		l.alike = l.alike && r.Store == first.Store && r.Name == first.Name && r.IsState == first.IsState && r.Version == first.Version
 	}
 	stmt, err := in.prepare(conn, l)
 	if err != nil {
@@ -60,7 +63,11 @@ func (in *inserter) insertChunk(conn driver.Conn, chunk []storage.Record) error 
 	}
 	for i := range chunk {
 		r := &chunk[i]
-		bind(int64(r.Seq), int64(r.Prev), int64(r.Commit), int64(r.Cause), r.Time.UnixNano(), r.Store, r.Name, r.IsState, int64(r.Version), int64(r.Sum))
+		bind(int64(r.Seq), int64(r.Prev), int64(r.Commit), int64(r.Cause), r.Time.UnixNano())
+		if i == 0 || !l.alike {
+			bind(r.Store, r.Name, r.IsState, int64(r.Version))
+		}
+		bind(int64(r.Sum))
 		if !l.plain {
 			bind(orNull(r.Codec), orNull(r.Key), orNull(r.Secrets))
 		}
@@ -76,11 +83,15 @@ func (in *inserter) prepare(conn driver.Conn, l layout) (statement, error) {
 	if stmt := in.statements[l]; stmt != nil {
 		return stmt, nil
 	}
-	row := ",(?,?,?,?,?,?,?,?,?,?,?,?,?,?)"
+	head, kind, rest := "(?,?,?,?,?,", "?,?,?,?", ",?,?,?,?,?)"
 	if l.plain {
-		row = ",(?,?,?,?,?,?,?,?,?,?,NULL,NULL,NULL,?)"
+		rest = ",?,NULL,NULL,NULL,?)"
 	}
-	prepared, err := conn.Prepare("INSERT INTO commands VALUES " + strings.Repeat(row, l.rows)[1:])
+	first := head + kind + rest
+	if l.alike {
+		kind = "?6,?7,?8,?9"
+	}
+	prepared, err := conn.Prepare("INSERT INTO commands VALUES " + first + strings.Repeat(","+head+kind+rest, l.rows-1))
 	if err != nil {
 		return nil, err
 	}
