@@ -12,10 +12,16 @@ import (
 // allocates nothing. It is one function because each call here costs a tenth more.
 func dispatchOne[S any, C Command[S]](ctx context.Context, s *Store[S], cmd C) (err error) {
 	self := goroutine.Current()
-	if s == nil || !s.handle.direct.Load() || s.handle.engine.notices.restricted() || s.handle.engine.head.HeldBy(self) {
+	if s == nil || !s.handle.direct.Load() || s.handle.engine.notices.restricted() {
 		return dispatchSlowly(ctx, s, cmd)
 	}
 	e := s.handle.engine
+	if e.head.Busy() {
+		if e.head.HeldBy(self) {
+			return dispatchSlowly(ctx, s, cmd)
+		}
+		goroutine.Pause()
+	}
 	e.head.LockAs(self)
 	r, ok := s.recent.(*route[S, C])
 	if !ok {

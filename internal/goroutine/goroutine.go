@@ -48,3 +48,19 @@ func (m *Mutex) Unlock() {
 //
 //go:norace
 func (m *Mutex) HeldBy(self ID) bool { return m.owner == self }
+
+// Busy reports whether m seems to be held. The answer may be stale.
+//
+//go:norace
+func (m *Mutex) Busy() bool { return m.owner != 0 }
+
+// Pause lets about a microsecond pass, and touches no memory. A goroutine that finds a
+// briefly held lock busy can pause before it locks. The holder then gets through many
+// turns with the data in its own cache, where two cores would trade it at every turn.
+// Yielding would do that too, but can cost a whole time slice in a busy program.
+//
+//go:noinline
+func Pause() {
+	for range 3000 {
+	}
+}
