@@ -139,10 +139,11 @@ func (m *monitor) onRow(id int, button string) {
 	m.until(fmt.Sprintf(`(e => e && (e.click(), true))([...document.querySelectorAll("[data-id='%d'] *")].findLast(e => e.textContent === %q))`, id, button))
 }
 
-// typeInto replaces the text of one of the dispatcher's editors.
+// typeInto replaces the text of one of the dispatcher's editors. It makes React take the
+// change at once: a click that came first would put the old text back.
 func (m *monitor) typeInto(editor int, text string) {
 	m.t.Helper()
-	m.until(fmt.Sprintf(`(e => e && (e.CodeMirror.setValue(%q), true))([...document.querySelectorAll(".CodeMirror")].at(%d))`, text, editor))
+	m.until(fmt.Sprintf(`(e => e && (ReactDOM.flushSync(() => e.CodeMirror.setValue(%q)), true))([...document.querySelectorAll(".CodeMirror")].at(%d))`, text, editor))
 }
 
 // connect fills in the monitor's settings, as a user does.
