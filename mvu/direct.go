@@ -16,7 +16,7 @@ func dispatchOne[S any, C Command[S]](ctx context.Context, s *Store[S], cmd C) (
 		return dispatchSlowly(ctx, s, cmd)
 	}
 	e := s.handle.engine
-	if e.head.Busy() {
+	if !e.head.HeldBy(goroutine.Nobody) {
 		if e.head.HeldBy(self) {
 			return dispatchSlowly(ctx, s, cmd)
 		}
@@ -33,16 +33,26 @@ func dispatchOne[S any, C Command[S]](ctx context.Context, s *Store[S], cmd C) (
 	}
 
 	var reducing *rule[S]
+	var handling *typedCall[S]
 	defer func() {
 		if reducing != nil {
 			err = s.abandon(reducing, cmd, recover())
+		} else if handling != nil {
+			err = r.handOver(ctx, handling, handling.panicked(recover()))
 		}
 	}()
 	switch {
 	case !r.bare:
-		if done, err := r.reduceInCall(ctx, s, cmd, self); done {
-			return err
+		c := s.takeCall()
+		r.cmd, c.route, c.rule, c.prev = cmd, r, r.rule, s.head
+		c.ctx, c.attempt, c.origin = orBackground(ctx), 1, Live
+		handling = c
+		err := e.handler(&c.Call)
+		if handling = nil; err != nil || c.route == nil || !c.plain() || len(e.committers) > 0 {
+			return r.handOver(ctx, c, err)
 		}
+		s.head, r.cmd = c.next, *new(C)
+		c.release()
 	case r.on != nil:
 		reducing = r.rule
 		s.head, reducing = r.on(s.head, cmd), nil
@@ -64,7 +74,8 @@ func dispatchOne[S any, C Command[S]](ctx context.Context, s *Store[S], cmd C) (
 		r.publishObserved(ctx, s, cmd, self)
 		return nil
 	}
-	s.publishHead(e)
+	s.state, s.handle.seq, e.published = s.head, e.seq, e.seq // publishHead, less a call
+	e.mu.Unlock()
 	e.head.Unlock()
 	return nil
 }
@@ -93,30 +104,12 @@ func (s *Store[S]) publishHead(e *engine) {
 	e.mu.Unlock()
 }
 
-// reduceInCall passes the command through the middleware. If that leaves nothing
-// to do but publish, it moves the head on. Otherwise it finishes the dispatch as
-// commit.go does, releases the head lock, and reports true.
-func (r *route[S, C]) reduceInCall(ctx context.Context, s *Store[S], cmd C, self goroutine.ID) (done bool, err error) {
-	e, c := s.handle.engine, s.takeCall()
-	r.cmd, c.route, c.rule, c.prev = cmd, r, r.rule, s.head
-	c.ctx, c.attempt, c.origin = orBackground(ctx), 1, Live
-	returned := false
-	defer func() {
-		if returned && err == nil && c.route != nil && c.plain() && len(e.committers) == 0 {
-			s.head = c.next
-			c.release()
-			r.cmd = *new(C)
-			return
-		}
-		if !returned {
-			err = c.panicked(recover())
-		}
-		c.dispatched() // the route is about to let go of it
-		r.cmd = *new(C)
-		done, err = true, e.commitHandled(orBackground(ctx), &c.Call, err, self)
-	}()
-	err, returned = e.handler(&c.Call), true
-	return false, err
+// handOver finishes a dispatch whose handlers have ended with err as commit.go does,
+// and releases the head lock.
+func (r *route[S, C]) handOver(ctx context.Context, c *typedCall[S], err error) error {
+	c.dispatched() // the route is about to let go of it
+	r.cmd = *new(C)
+	return c.store.engine.commitHandled(orBackground(ctx), &c.Call, err, goroutine.Current())
 }
 
 // publishObserved publishes the head, releases both locks, and has the observers

@@ -35,7 +35,8 @@ func (e *engine) dispatch(req request, steps []Step) error {
 // It is entered with the head lock, and releases it.
 func (e *engine) commitHandled(ctx context.Context, call *Call, err error, self goroutine.ID) error {
 	e.calls = append(e.calls[:0], call)
-	c := commit{owner: self, calls: e.calls, err: e.accept(call, err)}
+	var c commit // a literal would be built and then copied
+	c.owner, c.calls, c.err = self, e.calls, e.accept(call, err)
 	func() {
 		defer e.leave(ctx, &c)
 		e.conclude(&c)

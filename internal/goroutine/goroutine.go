@@ -6,11 +6,15 @@ package goroutine
 import "sync"
 
 // ID identifies a goroutine for as long as it lives; a later one may reuse it.
-// No goroutine has the ID zero or Unknown.
+// No goroutine has the ID Nobody or Unknown.
 type ID uintptr
 
-// Unknown stands for a goroutine that has not started yet.
-const Unknown = ^ID(0)
+const (
+	// Nobody holds a Mutex that is free.
+	Nobody = ID(0)
+	// Unknown stands for a goroutine that has not started yet.
+	Unknown = ^ID(0)
+)
 
 // Mutex is a sync.Mutex that knows who holds it. Only the goroutine that
 // locked it may unlock it.
@@ -40,19 +44,15 @@ func (m *Mutex) LockAs(self ID) {
 //
 //go:norace
 func (m *Mutex) Unlock() {
-	m.owner = 0
+	m.owner = Nobody
 	m.mu.Unlock()
 }
 
-// HeldBy reports whether the caller, whose ID is self, holds m.
+// HeldBy reports whether the caller, whose ID is self, holds m. For any other ID,
+// Nobody among them, the answer may be stale.
 //
 //go:norace
 func (m *Mutex) HeldBy(self ID) bool { return m.owner == self }
-
-// Busy reports whether m seems to be held. The answer may be stale.
-//
-//go:norace
-func (m *Mutex) Busy() bool { return m.owner != 0 }
 
 // Pause lets about a microsecond pass, and touches no memory. A goroutine that finds a
 // briefly held lock busy can pause before it locks. The holder then gets through many
