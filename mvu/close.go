@@ -91,15 +91,31 @@ func (e *engine) closeStores(self goroutine.ID, stores []*Handle, scope *Provide
 
 	e.head.LockAs(self)
 	defer e.head.Unlock()
-	for _, h := range stores {
-		if !h.removed {
-			h.removed = true
-			err = errors.Join(err, closeStore(e.middleware, h))
-			e.remove(h)
-		}
-	}
+	err = errors.Join(err, e.removeStores(stores))
 	if scope != nil {
 		scope.detach()
+	}
+	return err
+}
+
+// removeStores tells the middleware of each store that is still there, and then
+// removes them in one step, so that no reader sees some gone, or back from time
+// travel, and others not.
+func (e *engine) removeStores(stores []*Handle) (err error) {
+	var leaving []*Handle
+	defer func() { // even if a hook ends the goroutine
+		e.mu.Lock()
+		defer e.mu.Unlock()
+		for _, h := range leaving {
+			e.remove(h)
+		}
+	}()
+	for _, h := range stores {
+		if !h.removed {
+			h.removed, leaving = true, append(leaving, h)
+			h.detachReactions()
+			err = errors.Join(err, closeStore(e.middleware, h))
+		}
 	}
 	return err
 }
@@ -140,11 +156,9 @@ func (e *engine) awaited(self goroutine.ID) bool {
 	return l != nil && l.job.store.closed
 }
 
+// remove is called with both locks.
 func (e *engine) remove(h *Handle) {
 	delete(h.provider.stores, h)
-	h.detachReactions()
-	e.mu.Lock()
-	defer e.mu.Unlock()
 	delete(e.stores, h.name)
 	if e.view != nil {
 		e.view.closed = append(e.view.closed, h)

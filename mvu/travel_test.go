@@ -157,3 +157,27 @@ func TestTheLastGoodDerivedValueIsALiveOne(t *testing.T) {
 	require.NoError(t, p.Travel(mvu.Snapshot{States: map[string]any{"s": Counter{N: -9}}}))
 	assert.Equal(t, 100, d.State())
 }
+
+// onCloseStore is middleware that calls a function as each store closes.
+type onCloseStore func()
+
+func (onCloseStore) Wrap(next mvu.Handler) mvu.Handler { return next }
+func (f onCloseStore) CloseStore(*mvu.Handle) error    { f(); return nil }
+
+func TestStoresThatCloseTogetherLeaveThePastTogether(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		var a *mvu.Store[Counter]
+		p := mvu.NewProvider(mvu.Use(onCloseStore(func() {
+			a.Subscribe(func(Counter) {}) // has the queued notices delivered
+			synctest.Wait()
+		})))
+		a = newCounter(t, p, "a")
+		b := newCounter(t, p, "b")
+		var sums list[int]
+		mvu.Derive(p, "sum", func(r *mvu.Reader) int { return a.Read(r).N + b.Read(r).N }).Subscribe(sums.add)
+		require.NoError(t, p.Travel(mvu.Snapshot{States: map[string]any{"a": Counter{N: 1}, "b": Counter{N: 10}}}))
+
+		require.NoError(t, p.Close())
+		assert.Equal(t, []int{0, 11, 0}, sums.get())
+	})
+}
