@@ -46,6 +46,28 @@ func TestServerIsRestoredFromAnOldCopy(t *testing.T) {
 	assert.Len(t, fresh.records(), 2)
 }
 
+func TestServerIsRestoredWhileAWriteWaitsForIt(t *testing.T) {
+	c := cluster.Start(t, 1)
+	n := join(t, c, 0)
+	s := n.account("x")
+	pay(t, s, 1)
+	restore := backUp(t, c)
+	n.account("lost") // the log stays as it is, so the server would take the write
+
+	n.catchUp() // so that nothing is in doubt when the write begins
+	release := n.Hold()
+	defer release()
+	n.disconnect()
+	outcome := make(chan error, 1)
+	go func() { outcome <- mvu.Dispatch(s, move{By: 1}) }()
+	restore()
+	n.Unblock()
+	release()
+
+	assert.ErrorIs(t, <-outcome, jetstream.ErrRewound)
+	assert.Len(t, join(t, c, 0).records(), 1)
+}
+
 func TestOnlyTheCatalogHasGoneBackwards(t *testing.T) {
 	c := cluster.Start(t, 1)
 	n := join(t, c, 0)

@@ -21,6 +21,8 @@ type Proxy struct {
 	blocked bool
 	delay   time.Duration
 	trap    *trap
+
+	held sync.Mutex // locked between Hold and its release
 }
 
 type trap struct {
@@ -54,7 +56,7 @@ func (c *Cluster) Connect(t testing.TB, i int) *Proxy {
 		workers.Wait()
 	})
 	p.Conn, err = nats.Connect("nats://"+listener.Addr().String(), nats.MaxReconnects(-1), nats.Timeout(10*time.Second),
-		nats.ReconnectWait(20*time.Millisecond), nats.ReconnectJitter(0, 0), nats.IgnoreDiscoveredServers(),
+		nats.CustomReconnectDelay(p.reconnectDelay), nats.IgnoreDiscoveredServers(),
 		nats.ErrorHandler(func(*nats.Conn, *nats.Subscription, error) {}))
 	require.NoError(t, err)
 	return p
@@ -137,6 +139,18 @@ func (p *Proxy) Unblock() {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	p.blocked = false
+}
+
+// Hold keeps the client from even trying to reconnect, until release is called.
+func (p *Proxy) Hold() (release func()) {
+	p.held.Lock()
+	return sync.OnceFunc(p.held.Unlock)
+}
+
+func (p *Proxy) reconnectDelay(int) time.Duration {
+	p.held.Lock()
+	defer p.held.Unlock()
+	return 20 * time.Millisecond
 }
 
 // Delay holds back all traffic for d, each way.
