@@ -92,11 +92,13 @@ func (db *DB) extend(ctx context.Context, subject string, m *message) error {
 	var next *message
 	unsure, waited := false, false
 	err := db.retry(ctx, func(attempt context.Context) (err error) {
-		if err := db.recheck(ctx); err != nil {
-			return err
-		}
 		if next = db.heardAfter(subject, m.prev); next != nil {
 			return nil
+		}
+		// A write that waited out an outage may find a restored stream, in which
+		// another message has the seq that it expects.
+		if _, err := db.current(ctx); err != nil {
+			return err
 		}
 		if m.seq, err = db.publish(attempt, publish); err == nil {
 			next = m
@@ -126,20 +128,6 @@ func (db *DB) extend(ctx context.Context, subject string, m *message) error {
 		err = errors.New("jetstream: the journal has since been trimmed")
 	}
 	return fault.Errorf(mvu.ErrUnknownOutcome, "the write may or may not take effect: %w", err)
-}
-
-// recheck refreshes if the connection has been remade since the last check. A write
-// that waited out an outage may find a restored stream, in which another message has
-// the seq that it expects.
-func (db *DB) recheck(ctx context.Context) (err error) {
-	links := db.nc.Stats().Reconnects
-	db.mu.Lock()
-	remade := db.links != links
-	db.mu.Unlock()
-	if remade {
-		_, err = db.refresh(ctx, false)
-	}
-	return err
 }
 
 // heardAfter returns the message that follows seq, if this node has heard of it.
